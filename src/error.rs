@@ -1,0 +1,244 @@
+//! Why a request was rejected, and why a configuration was refused.
+
+use alloc::{borrow::Cow, string::String};
+use core::{fmt, time::Duration};
+
+use crate::Limit;
+
+/// Why a request was rejected, or could not be signed.
+///
+/// No variant holds a secret or a computed MAC, so an error is safe to log.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The request does not claim this scheme.
+    #[error("the request is not signed with this scheme: it has no {field}")]
+    #[non_exhaustive]
+    MissingSignature {
+        /// The header or parameter that would have claimed it.
+        field: Cow<'static, str>,
+    },
+    /// The request claims the scheme, but lacks one of its fields.
+    #[error("{field} is missing")]
+    #[non_exhaustive]
+    MissingField {
+        /// The absent header or parameter.
+        field: Cow<'static, str>,
+    },
+    /// A field is present but unusable.
+    #[error("{field} {reason}")]
+    #[non_exhaustive]
+    Malformed {
+        /// The header or parameter at fault.
+        field: Cow<'static, str>,
+        /// What is wrong with it.
+        reason: Cow<'static, str>,
+    },
+    /// The signed time is too far in the past.
+    #[error("the signed time is {} s old, and the limit is {} s", Seconds(*skew), Seconds(*window))]
+    #[non_exhaustive]
+    Stale {
+        /// The signed time, since the Unix epoch.
+        signed_at: Duration,
+        /// How far it lies behind the verifier's clock.
+        skew: Duration,
+        /// The most that is allowed.
+        window: Duration,
+    },
+    /// The signed time is too far in the future.
+    #[error("the signed time is {} s ahead, and the limit is {} s", Seconds(*skew), Seconds(*window))]
+    #[non_exhaustive]
+    Future {
+        /// The signed time, since the Unix epoch.
+        signed_at: Duration,
+        /// How far it lies ahead of the verifier's clock.
+        skew: Duration,
+        /// The most that is allowed.
+        window: Duration,
+    },
+    /// No signature fits the request under any key.
+    #[error("the signature does not match the request")]
+    Mismatch,
+    /// The request is genuine, but has been seen before.
+    #[error("the request has been seen before")]
+    Replayed,
+    /// There is no key for the credential that the request names.
+    #[error("no key is known for this request")]
+    UnknownKey,
+    /// The request is past a stated limit.
+    #[error("the request is over the limit of {max} {limit}")]
+    #[non_exhaustive]
+    TooLarge {
+        /// Which limit.
+        limit: Limit,
+        /// Its value.
+        max: usize,
+    },
+    /// A replay store, a key look-up or the clock failed. The request may be genuine.
+    #[error("verification is unavailable: {reason}")]
+    #[non_exhaustive]
+    Unavailable {
+        /// What failed.
+        reason: Cow<'static, str>,
+    },
+    /// The scheme signs the full URL, and neither the configuration nor the request has an origin.
+    #[error(
+        "this scheme signs the full URL, but the origin is unknown: set the public origin, such as https://example.com"
+    )]
+    UnknownOrigin,
+    /// A scheme asked for a body that is still arriving.
+    ///
+    /// Schemes pass this on with `?`; the verifier then collects the body and asks again.
+    #[error("the body has not arrived yet")]
+    BodyPending,
+}
+
+impl Error {
+    /// The stable code for this error.
+    pub fn code(&self) -> ErrorCode {
+        match self {
+            Self::MissingSignature { .. } => ErrorCode::MissingSignature,
+            Self::MissingField { .. } | Self::Malformed { .. } => ErrorCode::Malformed,
+            Self::Stale { .. } => ErrorCode::Stale,
+            Self::Future { .. } => ErrorCode::Future,
+            Self::Mismatch => ErrorCode::Mismatch,
+            Self::Replayed => ErrorCode::Replayed,
+            Self::UnknownKey => ErrorCode::UnknownKey,
+            Self::TooLarge { .. } => ErrorCode::TooLarge,
+            Self::Unavailable { .. } | Self::UnknownOrigin | Self::BodyPending => ErrorCode::Unavailable,
+        }
+    }
+
+    /// Builds [`Error::MissingSignature`].
+    #[cold]
+    pub fn missing_signature(field: &str) -> Self {
+        Self::MissingSignature { field: Cow::Owned(field.into()) }
+    }
+
+    /// Builds [`Error::MissingField`].
+    #[cold]
+    pub fn missing_field(field: &str) -> Self {
+        Self::MissingField { field: Cow::Owned(field.into()) }
+    }
+
+    /// Builds [`Error::Malformed`]. The reason continues a sentence that starts with the field.
+    #[cold]
+    pub fn malformed(field: &str, reason: impl Into<Cow<'static, str>>) -> Self {
+        Self::Malformed { field: Cow::Owned(field.into()), reason: reason.into() }
+    }
+
+    #[cold]
+    pub(crate) fn unavailable(reason: impl Into<Cow<'static, str>>) -> Self {
+        Self::Unavailable { reason: reason.into() }
+    }
+}
+
+/// The stable name of a rejection, as it appears in vectors and JSON output.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorCode {
+    /// `missing_signature`: the request does not claim the scheme.
+    MissingSignature,
+    /// `malformed`: it does, but a field is absent or unreadable.
+    Malformed,
+    /// `stale`: signed too long ago.
+    Stale,
+    /// `future`: signed too far ahead.
+    Future,
+    /// `mismatch`: the signature is wrong.
+    Mismatch,
+    /// `replayed`: seen before.
+    Replayed,
+    /// `unknown_key`: no key for the named credential.
+    UnknownKey,
+    /// `too_large`: past a [`Limit`].
+    TooLarge,
+    /// `unavailable`: the verifier lacks something that it needs to decide.
+    Unavailable,
+}
+
+impl ErrorCode {
+    /// The code in snake case.
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::MissingSignature => "missing_signature",
+            Self::Malformed => "malformed",
+            Self::Stale => "stale",
+            Self::Future => "future",
+            Self::Mismatch => "mismatch",
+            Self::Replayed => "replayed",
+            Self::UnknownKey => "unknown_key",
+            Self::TooLarge => "too_large",
+            Self::Unavailable => "unavailable",
+        }
+    }
+}
+
+impl fmt::Display for ErrorCode {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.as_str())
+    }
+}
+
+/// A mistake in configuration, raised at construction and never by a request.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum ConfigError {
+    /// A key does not have the form that its scheme needs.
+    #[error("the key {problem}; {scheme} expects {expected}")]
+    #[non_exhaustive]
+    Key {
+        /// The scheme's id.
+        scheme: String,
+        /// What is wrong, without quoting the key.
+        problem: &'static str,
+        /// Which secret the vendor means, and what it looks like.
+        expected: String,
+    },
+    /// A scheme definition is unreadable or unsafe.
+    #[error("{}{setting}: {reason}", Line(*line))]
+    #[non_exhaustive]
+    Definition {
+        /// The line, counted from 1, when the definition came from a file.
+        line: Option<usize>,
+        /// The setting at fault.
+        setting: &'static str,
+        /// Why it was refused.
+        reason: String,
+    },
+    /// Any other setting has an unusable value.
+    #[error("{setting} {reason}")]
+    #[non_exhaustive]
+    Setting {
+        /// The setting at fault.
+        setting: &'static str,
+        /// Why it was refused.
+        reason: String,
+    },
+}
+
+impl ConfigError {
+    pub(crate) fn setting(setting: &'static str, reason: impl Into<String>) -> Self {
+        Self::Setting { setting, reason: reason.into() }
+    }
+}
+
+/// Shows a duration in seconds, with milliseconds only where there are some.
+pub(crate) struct Seconds(pub Duration);
+
+impl fmt::Display for Seconds {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0.subsec_millis() {
+            0 => write!(f, "{}", self.0.as_secs()),
+            millis => write!(f, "{}.{millis:03}", self.0.as_secs()),
+        }
+    }
+}
+
+struct Line(Option<usize>);
+
+impl fmt::Display for Line {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.map_or(Ok(()), |line| write!(f, "line {line}: "))
+    }
+}

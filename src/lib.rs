@@ -1,0 +1,61 @@
+//! Verifies and signs HTTP requests for many signature schemes, and says why a signature failed.
+//!
+//! ```
+//! use countersign::{Field, OwnedRequest, Signer, Verifier, schemes::Starship};
+//!
+//! let mut request = OwnedRequest::new("POST", "/orders");
+//! request.body = br#"{"quantity":1}"#.into();
+//! Signer::new(Starship, "test-secret")?.sign(&request.as_request())?.apply_to(&mut request);
+//!
+//! let verifier = Verifier::new(Starship, "test-secret")?;
+//! let verified = verifier.verify(&request.as_request())?;
+//! assert!(verified.covers(Field::Body));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! | to | use | feature |
+//! |---|---|---|
+//! | verify or sign a request | [`Verifier`], [`Signer`], [`schemes`] | |
+//! | protect a route | `adapters` | `tower`, `axum`, `actix-web` |
+//! | sign what a client sends | `Signer::sign_http`, `Signer::sign_reqwest` | `http`, `reqwest` |
+//! | refuse replays | `replay` | `std`, `redis` |
+//! | learn why a signature failed | `explain` | `explain` |
+//! | add a scheme | [`declarative`], [`scheme`] | `toml` for files |
+//! | test a scheme | `conformance` | `conformance` |
+//! | charge for a route | `x402` | `x402` |
+//!
+//! Schemes that need more than HMAC-SHA-2 are behind `aws`, `dates`, `ed25519`, `json`, `p256`,
+//! `rfc9421` and `sha1`, or all at once `all-schemes`. Without the default `std` feature the crate
+//! needs only `alloc`, and the caller supplies the clock and nonces.
+#![cfg_attr(not(feature = "std"), no_std)]
+#![cfg_attr(docsrs, feature(doc_cfg))]
+
+extern crate alloc;
+
+pub mod declarative;
+pub mod scheme;
+pub mod schemes;
+
+mod crypto;
+mod error;
+mod few;
+#[cfg(feature = "json")]
+mod json;
+mod limit;
+mod query;
+mod registry;
+mod request;
+mod secret;
+mod settings;
+mod signer;
+mod verifier;
+
+pub use error::{ConfigError, Error, ErrorCode};
+pub use limit::Limit;
+pub use registry::Registry;
+pub use request::{Headers, OwnedRequest, Request};
+#[doc(no_inline)]
+pub use scheme::{Field, IntoScheme, SignatureScheme};
+pub use secret::Secret;
+pub use signer::{Signed, Signer};
+pub use verifier::{Verification, Verified, Verifier};

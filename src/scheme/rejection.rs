@@ -1,0 +1,49 @@
+//! What a rejected sender is told.
+
+use alloc::borrow::Cow;
+
+use super::SignatureScheme;
+use crate::{Error, Limit};
+
+/// The status and JSON body that answer a rejected request.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Rejection {
+    status: u16,
+    body: Cow<'static, str>,
+}
+
+impl Rejection {
+    /// A rejection with a JSON body. A status outside 400 to 599 becomes 401.
+    pub fn json(status: u16, body: impl Into<Cow<'static, str>>) -> Self {
+        Self { status: if (400..600).contains(&status) { status } else { 401 }, body: body.into() }
+    }
+
+    /// The HTTP status.
+    pub fn status(&self) -> u16 {
+        self.status
+    }
+
+    /// The JSON body.
+    pub fn body(&self) -> &str {
+        &self.body
+    }
+
+    pub(crate) fn unauthorized() -> Self {
+        Self::json(401, r#"{"error":"invalid signature"}"#)
+    }
+
+    pub(crate) fn of(scheme: &dyn SignatureScheme, error: &Error) -> Self {
+        let error = match error {
+            Error::TooLarge { limit: Limit::BodyLength, .. } => {
+                return Self::json(413, r#"{"error":"request body too large"}"#);
+            }
+            _ if error.code() == crate::ErrorCode::Unavailable => {
+                return Self::json(503, r#"{"error":"verification unavailable"}"#);
+            }
+            // The scheme never learns the difference, so it cannot reveal which credentials exist.
+            Error::UnknownKey => &Error::Mismatch,
+            other => other,
+        };
+        scheme.rejection(error).unwrap_or_else(Self::unauthorized)
+    }
+}

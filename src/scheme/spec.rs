@@ -1,0 +1,161 @@
+//! The facts about a scheme that do not depend on a request.
+
+use alloc::{format, string::String, vec, vec::Vec};
+use core::{fmt, time::Duration};
+
+use super::Algorithm;
+use crate::ConfigError;
+
+/// A scheme's id, algorithm, key format, window and nonce.
+#[derive(Debug, Clone)]
+pub struct Spec {
+    id: String,
+    secret: String,
+    window: Option<Duration>,
+    nonce_use: Option<NonceUse>,
+    needs_origin: bool,
+    pub(crate) algorithms: Vec<Algorithm>,
+    pub(crate) key_format: KeyFormat,
+    pub(crate) nonce_style: NonceStyle,
+}
+
+impl Spec {
+    /// A scheme with a text key, and no time or nonce. An id is 1 to 40 of `a-z`, `0-9`, `-`, `_` and `.`.
+    pub fn new(id: impl Into<String>, algorithm: Algorithm) -> Self {
+        Self {
+            id: id.into(),
+            secret: "the shared secret, as text".into(),
+            window: None,
+            nonce_use: None,
+            needs_origin: false,
+            algorithms: vec![algorithm],
+            key_format: KeyFormat::Text,
+            nonce_style: NonceStyle::Hex,
+        }
+    }
+
+    /// Allows a further algorithm. The signer prefers the first that its key suits.
+    #[must_use]
+    pub fn with_algorithm(mut self, algorithm: Algorithm) -> Self {
+        self.algorithms.push(algorithm);
+        self
+    }
+
+    /// Says how the key is decoded, and, for error messages, which secret it is and what it looks like.
+    #[must_use]
+    pub fn with_key(self, key_format: KeyFormat, description: impl Into<String>) -> Self {
+        Self { key_format, secret: description.into(), ..self }
+    }
+
+    /// Requires a time, at most this far from the verifier's clock on either side.
+    #[must_use]
+    pub fn with_window(self, window: Duration) -> Self {
+        Self { window: Some(window), ..self }
+    }
+
+    /// Says that requests carry a nonce or an id, and how the signer makes one.
+    #[must_use]
+    pub fn with_nonce(self, nonce_use: NonceUse, nonce_style: NonceStyle) -> Self {
+        Self { nonce_use: Some(nonce_use), nonce_style, ..self }
+    }
+
+    /// Says that every signature covers the origin, so that a server can refuse to start without one.
+    #[must_use]
+    pub fn with_origin_required(self) -> Self {
+        Self { needs_origin: true, ..self }
+    }
+
+    /// The id, such as `starship`.
+    pub fn id(&self) -> &str {
+        &self.id
+    }
+
+    /// Which secret the vendor means, and what it looks like.
+    pub fn secret(&self) -> &str {
+        &self.secret
+    }
+
+    /// The default window, if the scheme signs a time.
+    pub fn window(&self) -> Option<Duration> {
+        self.window
+    }
+
+    /// What the scheme's nonce is for, if it has one.
+    pub fn nonce_use(&self) -> Option<NonceUse> {
+        self.nonce_use
+    }
+
+    /// Whether the public origin must be known.
+    pub fn requires_origin(&self) -> bool {
+        self.needs_origin
+    }
+}
+
+/// How a secret's text becomes key bytes.
+///
+/// For a public-key [`Algorithm`], a verifier takes the public key and a signer the private one.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum KeyFormat {
+    /// The bytes as given, whatever they look like.
+    Text,
+    /// Hex, in either case.
+    Hex,
+    /// Standard base64, padded or not, or a PEM block.
+    Base64,
+    /// Base64 after `whsec_` (optional; HMAC), `whpk_` or `whsk_` (Ed25519).
+    StandardWebhooks,
+}
+
+/// What a scheme's nonce promises.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum NonceUse {
+    /// It is never sent twice.
+    SingleUse,
+    /// It names a delivery, and is sent again when the delivery is retried.
+    DeliveryId,
+    /// It is unsigned, so it can reveal duplicates but not replays.
+    RequestId,
+}
+
+/// How the signer writes a random nonce.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum NonceStyle {
+    /// 32 hex digits.
+    Hex,
+    /// A prefix, then 32 hex digits.
+    Prefixed(&'static str),
+    /// A version 4 UUID.
+    Uuid,
+}
+
+/// A scheme's id held inline, so that a `Verified` needs neither the heap nor a shared counter.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Id([u8; Id::MAX_LENGTH]);
+
+impl Id {
+    const MAX_LENGTH: usize = 40;
+
+    pub fn new(id: &str) -> Result<Self, ConfigError> {
+        let is_plain = id.bytes().all(|byte| matches!(byte, b'a'..=b'z' | b'0'..=b'9' | b'-' | b'_' | b'.'));
+        if !is_plain || !(1..=Self::MAX_LENGTH).contains(&id.len()) {
+            let reason = format!("must be 1 to {} of a-z, 0-9, '-', '_' and '.', not {id:?}", Self::MAX_LENGTH);
+            return Err(ConfigError::setting("a scheme id", reason));
+        }
+        let mut bytes = [0; Self::MAX_LENGTH];
+        bytes[..id.len()].copy_from_slice(id.as_bytes());
+        Ok(Self(bytes))
+    }
+
+    pub fn as_str(&self) -> &str {
+        str::from_utf8(&self.0).unwrap_or_default().trim_end_matches('\0')
+    }
+}
+
+impl fmt::Debug for Id {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.as_str().fmt(f)
+    }
+}

@@ -1,0 +1,175 @@
+//! A request as a scheme sees it.
+
+use alloc::{format, string::String};
+
+use crate::{
+    Error, Headers, Limit, Request,
+    limit::{MAX_BUFFERED_BODY, MAX_HEADER_LENGTH},
+    request::{has_control, is_token, split_query},
+    settings::Settings,
+};
+
+/// A request as a scheme sees it: with the mount prefix, origin and limits applied.
+#[derive(Clone, Copy)]
+pub struct View<'a> {
+    request: &'a Request<'a>,
+    settings: &'a Settings,
+    has_body: bool,
+}
+
+impl<'a> View<'a> {
+    #[inline]
+    pub(crate) fn new(request: &'a Request<'a>, settings: &'a Settings) -> Self {
+        Self { request, settings, has_body: true }
+    }
+
+    /// The view of a request whose body is still arriving.
+    pub(crate) fn head(request: &'a Request<'a>, settings: &'a Settings) -> Self {
+        Self { request, settings, has_body: false }
+    }
+
+    /// The method, as sent. [`Message::method`](super::Message::method) writes it in upper case.
+    #[inline]
+    pub fn method(&self) -> Result<&'a str, Error> {
+        let method = self.request.method;
+        if is_token(method) { Ok(method) } else { Err(Error::malformed("the method", "is not an HTTP token")) }
+    }
+
+    /// The path as on the wire, less the mount prefix, and the query without its `?`.
+    #[inline]
+    pub fn path_and_query(&self) -> Result<(&'a str, Option<&'a str>), Error> {
+        // A line feed here could stand in for a separator in the signed string.
+        if has_control(self.request.target.as_bytes()) {
+            return Err(Error::malformed("the request target", "holds a control character"));
+        }
+        let (path, query) = split_query(self.request.target);
+        let below_mount = self.settings.mount_prefix.as_deref().and_then(|prefix| path.strip_prefix(prefix));
+        let path = below_mount.filter(|rest| rest.is_empty() || rest.starts_with('/')).unwrap_or(path);
+        Ok((if path.is_empty() { "/" } else { path }, query))
+    }
+
+    /// The path and query, rejoined.
+    pub(crate) fn target(&self) -> Result<String, Error> {
+        let (path, query) = self.path_and_query()?;
+        Ok(query.map_or_else(|| path.into(), |query| format!("{path}?{query}")))
+    }
+
+    /// What may follow the origin in a signed URL. One registered with no path arrives as `/`.
+    pub(crate) fn url_targets(&self) -> Result<impl Iterator<Item = String> + use<>, Error> {
+        let target = self.target()?;
+        let pathless = (self.path_and_query()?.0 == "/").then(|| target[1..].into());
+        Ok([Some(target), pathless].into_iter().flatten())
+    }
+
+    /// The query, unchecked: for deciding whether a request claims a scheme.
+    pub(crate) fn raw_query(&self) -> &'a str {
+        split_query(self.request.target).1.unwrap_or("")
+    }
+
+    /// The public origin, such as `https://example.com`: the configured one, or else the request's.
+    pub fn origin(&self) -> Result<&'a str, Error> {
+        let origin = self.settings.origin.as_deref().or(self.request.origin).ok_or(Error::UnknownOrigin)?;
+        if has_control(origin.as_bytes()) {
+            return Err(Error::malformed("the origin", "holds a control character"));
+        }
+        Ok(origin)
+    }
+
+    /// The host and port: the configured origin's, or else the `Host` header, or else the URL's.
+    pub fn authority(&self) -> Result<&'a [u8], Error> {
+        let of = |origin: &'a str| origin.split_once("://").map(|(_, authority)| authority.as_bytes());
+        let authority = match &self.settings.origin {
+            Some(origin) => of(origin),
+            None => {
+                self.header("host")?.or(self.request.origin.and_then(of)).or(self.request.authority.map(str::as_bytes))
+            }
+        };
+        match authority {
+            Some(authority) if has_control(authority) => Err(Error::malformed("host", "holds a control character")),
+            authority => authority.ok_or(Error::UnknownOrigin),
+        }
+    }
+
+    /// A header's value, trimmed. It may be repeated only with the same value.
+    #[inline]
+    pub fn header(&self, name: &str) -> Result<Option<&'a [u8]>, Error> {
+        let mut first: Option<&[u8]> = None;
+        let mut conflict = false;
+        self.request.headers.for_each_value(name, &mut |value| match first {
+            None => first = Some(value),
+            Some(first) => conflict |= first.trim_ascii() != value.trim_ascii(),
+        });
+        let Some(value) = first else { return Ok(None) };
+        Limit::HeaderLength.check(value.len(), MAX_HEADER_LENGTH)?;
+        if conflict {
+            return Err(Error::malformed(name, "is repeated with different values"));
+        }
+        Ok(Some(value.trim_ascii()))
+    }
+
+    /// The header that claims the scheme: without it, the error is `missing_signature`.
+    #[inline]
+    pub fn signature_header(&self, name: &str) -> Result<&'a [u8], Error> {
+        self.header(name)?.ok_or_else(|| Error::missing_signature(name))
+    }
+
+    /// Any other header that must be there: without it, the error is `malformed`.
+    #[inline]
+    pub fn required_header(&self, name: &str) -> Result<&'a [u8], Error> {
+        self.header(name)?.ok_or_else(|| Error::missing_field(name))
+    }
+
+    /// A header as text, where an empty value counts as none.
+    pub(crate) fn text_header(&self, name: &str) -> Result<Option<&'a str>, Error> {
+        let value = self.header(name)?.filter(|value| !value.is_empty());
+        value.map(|value| str::from_utf8(value).map_err(|_| Error::malformed(name, "is not UTF-8"))).transpose()
+    }
+
+    /// The trimmed values of a signed header that may be repeated, in order. There is at least one.
+    #[cfg(any(feature = "aws", feature = "rfc9421"))]
+    pub(crate) fn header_values(&self, name: &str) -> Result<alloc::vec::Vec<&'a [u8]>, Error> {
+        let mut values = alloc::vec::Vec::new();
+        self.request.headers.for_each_value(name, &mut |value| values.push(value.trim_ascii()));
+        if values.is_empty() {
+            return Err(Error::missing_field(name));
+        }
+        Limit::HeaderLength.check(values.iter().map(|value| value.len() + 1).sum::<usize>() - 1, MAX_HEADER_LENGTH)?;
+        if values.iter().any(|value| value.contains(&b'\n')) {
+            return Err(Error::malformed(name, "holds a line feed"));
+        }
+        Ok(values)
+    }
+
+    /// Every header, with no check on repeats or length.
+    pub fn headers(&self) -> &'a dyn Headers {
+        self.request.headers
+    }
+
+    /// The whole body, for a scheme that must parse it. Pass the error on with `?`.
+    ///
+    /// Asking gives up streaming in constant memory. A scheme that only signs the body calls
+    /// [`Message::body`](super::Message::body) instead.
+    pub fn whole_body(&self) -> Result<&'a [u8], Error> {
+        if !self.has_body {
+            return Err(Error::BodyPending);
+        }
+        Limit::BodyLength.check(self.request.body.len(), MAX_BUFFERED_BODY)?;
+        Ok(self.request.body)
+    }
+
+    /// Whether the verifier accepts a body that the sender chose not to sign.
+    pub fn allows_unsigned_body(&self) -> bool {
+        self.settings.allow_unsigned_body
+    }
+
+    #[inline]
+    pub(crate) fn request(&self) -> &'a Request<'a> {
+        self.request
+    }
+}
+
+impl core::fmt::Debug for View<'_> {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        self.request.fmt(f)
+    }
+}

@@ -1,0 +1,106 @@
+use crate::{
+    Error, Limit,
+    json::{self, Object},
+    limit::MAX_SIGNATURES,
+    scheme::*,
+};
+
+const ITEMS: &str = "notificationItems";
+const ITEM: &str = "NotificationRequestItem";
+const EXTRA: &str = "additionalData";
+const SIGNATURE: &str = "hmacSignature";
+
+/// `adyen`: standard notifications. Every item in a batch must verify.
+///
+/// ```text
+/// {"notificationItems": [{"NotificationRequestItem": {"additionalData": {"hmacSignature": …}, …}}]}
+///
+/// base64 HMAC-SHA256 of pspReference : originalReference : merchantAccountCode :
+///                       merchantReference : amount value : amount currency : eventCode : success
+/// ```
+///
+/// No other field is signed, and there is no time.
+#[derive(Debug, Clone, Copy)]
+pub struct Adyen;
+
+impl SignatureScheme for Adyen {
+    fn spec(&self) -> Spec {
+        Spec::new("adyen", Algorithm::HmacSha256)
+            .with_key(KeyFormat::Hex, "the webhook's HMAC key from the Customer Area, in hex")
+    }
+
+    fn read<'a>(&self, request: &View<'a>, claim: &mut Claim<'a>) -> Result<(), Error> {
+        let items = items(request)?;
+        let signature_of = |item: &Object<'a>| item.object(EXTRA)?.map_or(Ok(None), |extra| extra.scalar(SIGNATURE));
+        let signatures = items.iter().map(signature_of).collect::<Result<Vec<_>, Error>>()?;
+        if signatures.iter().all(Option::is_none) {
+            return Err(Error::missing_signature(SIGNATURE));
+        }
+        for (part, (item, text)) in items.iter().zip(signatures).enumerate() {
+            let text = text.ok_or_else(|| Error::missing_field(&format!("{SIGNATURE} of item {}", part + 1)))?;
+            claim.add_signature(
+                Signature::decode(SIGNATURE, &text, Encoding::Base64, Algorithm::HmacSha256)?.for_part(part),
+            )?;
+            claim.add_form(part, signed_fields(item)?);
+        }
+        Ok(())
+    }
+
+    fn write(&self, _: &View<'_>, _: &Claim<'_>, message: &mut Message<'_>) -> Result<(), Error> {
+        message.put(Field::BodyFields, message.form());
+        Ok(())
+    }
+
+    fn attach(&self, request: &View<'_>, draft: &mut Draft<'_>) -> Result<(), Error> {
+        let mut edits = Vec::new();
+        for (part, item) in items(request)?.iter().enumerate() {
+            let signature = format!("\"{}\"", draft.signature(part, Encoding::Base64));
+            edits.push(match item.object(EXTRA)? {
+                Some(extra) => extra.set(SIGNATURE, &signature),
+                None => item.set(EXTRA, &format!("{{\"{SIGNATURE}\":{signature}}}")),
+            });
+        }
+        if edits.is_empty() {
+            return Err(Error::malformed("the body", "is not a JSON object with notificationItems to sign"));
+        }
+        draft.set_body(json::apply(request.whole_body()?, edits));
+        Ok(())
+    }
+}
+
+/// Empty if the body is not a notification at all.
+fn items<'a>(request: &View<'a>) -> Result<Vec<Object<'a>>, Error> {
+    let Ok(body) = Object::from_body(request.whole_body()?) else { return Ok(Vec::new()) };
+    let Some(list) = body.get(ITEMS)? else { return Ok(Vec::new()) };
+    let entries = json::array(list.get()).ok_or_else(|| Error::malformed(ITEMS, "is not an array"))?;
+    Limit::Signatures.check(entries.len(), MAX_SIGNATURES)?;
+    let unwrap = |entry: &'a serde_json::value::RawValue| {
+        let wrapper = Object::parse(entry.get()).ok_or_else(|| Error::missing_field(ITEM))?;
+        wrapper.object(ITEM)?.ok_or_else(|| Error::missing_field(ITEM))
+    };
+    entries.into_iter().map(unwrap).collect()
+}
+
+fn signed_fields(item: &Object<'_>) -> Result<Vec<u8>, Error> {
+    let amount = item.object("amount")?;
+    let of_amount = |name| amount.as_ref().map_or(Ok(None), |amount| amount.scalar(name));
+    let fields = [
+        item.scalar("pspReference")?,
+        item.scalar("originalReference")?,
+        item.scalar("merchantAccountCode")?,
+        item.scalar("merchantReference")?,
+        of_amount("value")?,
+        of_amount("currency")?,
+        item.scalar("eventCode")?,
+        item.scalar("success")?,
+    ];
+    // Nothing is escaped. With colons allowed in one field only, the text splits in only one way.
+    const MERCHANT_REFERENCE: usize = 3;
+    let has_colon = |(index, field): (usize, &Option<std::borrow::Cow<'_, [u8]>>)| {
+        index != MERCHANT_REFERENCE && field.as_deref().is_some_and(|text: &[u8]| text.contains(&b':'))
+    };
+    if fields.iter().enumerate().any(has_colon) {
+        return Err(Error::malformed(ITEM, "has a colon in a signed field other than merchantReference"));
+    }
+    Ok(fields.map(Option::unwrap_or_default).join(&b':'))
+}

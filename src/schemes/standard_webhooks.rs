@@ -1,0 +1,98 @@
+use alloc::{format, sync::Arc};
+use core::time::Duration;
+
+use crate::{Error, scheme::*};
+
+/// `standard-webhooks`.
+///
+/// ```text
+/// webhook-id: ID
+/// webhook-timestamp: SECONDS
+/// webhook-signature: v1,SIGNATURE v1a,SIGNATURE …     base64, of ID . TIMESTAMP . body
+/// ```
+///
+/// The key picks the version: `whsec_` is `v1` (HMAC-SHA256), and with feature `ed25519`, `whpk_`
+/// verifies `v1a` and `whsk_` signs it. An id may not hold a full stop, which would let bytes move
+/// between the id and the body.
+#[derive(Debug, Clone, Copy)]
+pub struct StandardWebhooks;
+
+/// `svix`: [`StandardWebhooks`] under `svix-` header names, or the standard ones.
+#[derive(Debug, Clone, Copy)]
+pub struct Svix;
+
+impl IntoScheme for StandardWebhooks {
+    fn into_scheme(self) -> Arc<dyn SignatureScheme> {
+        Arc::new(Rules { id: "standard-webhooks", names: &STANDARD, fallback: None })
+    }
+}
+
+impl IntoScheme for Svix {
+    fn into_scheme(self) -> Arc<dyn SignatureScheme> {
+        Arc::new(Rules { id: "svix", names: &SVIX, fallback: Some(&STANDARD) })
+    }
+}
+
+struct Names {
+    id: &'static str,
+    timestamp: &'static str,
+    signature: &'static str,
+}
+
+const STANDARD: Names = Names { id: "webhook-id", timestamp: "webhook-timestamp", signature: "webhook-signature" };
+const SVIX: Names = Names { id: "svix-id", timestamp: "svix-timestamp", signature: "svix-signature" };
+
+struct Rules {
+    id: &'static str,
+    names: &'static Names,
+    fallback: Option<&'static Names>,
+}
+
+impl SignatureScheme for Rules {
+    fn spec(&self) -> Spec {
+        Spec::new(self.id, Algorithm::HmacSha256)
+            .with_algorithm(Algorithm::Ed25519)
+            .with_key(
+                KeyFormat::StandardWebhooks,
+                "the endpoint's signing secret: whsec_ and base64 (for v1a, whpk_ or whsk_)",
+            )
+            .with_window(Duration::from_secs(300))
+            .with_nonce(NonceUse::DeliveryId, NonceStyle::Prefixed("msg_"))
+    }
+
+    fn read<'a>(&self, request: &View<'a>, claim: &mut Claim<'a>) -> Result<(), Error> {
+        let (names, header) = match (request.header(self.names.signature)?, self.fallback) {
+            (Some(header), _) => (self.names, Some(header)),
+            (None, Some(fallback)) => (fallback, request.header(fallback.signature)?),
+            (None, None) => (self.names, None),
+        };
+        let header = header.ok_or_else(|| Error::missing_signature(self.names.signature))?;
+        let mut signatures = SignatureList::new(Encoding::Base64);
+        for (version, text) in Labelled::new(header, b' ', b',') {
+            match version {
+                b"v1" => signatures.offer(claim, text, Algorithm::HmacSha256, Some("v1"))?,
+                b"v1a" => signatures.offer(claim, text, Algorithm::Ed25519, Some("v1a"))?,
+                _ => {}
+            }
+        }
+        signatures.finish(claim, names.signature, "v1")?;
+        claim.set_time(names.timestamp, request.required_header(names.timestamp)?, TimeFormat::Seconds)?;
+        let id = request.required_header(names.id)?;
+        if id.contains(&b'.') {
+            return Err(Error::malformed(names.id, "holds a full stop, which the signed string uses as its separator"));
+        }
+        claim.set_nonce(names.id, id)
+    }
+
+    fn write(&self, _: &View<'_>, claim: &Claim<'_>, message: &mut Message<'_>) -> Result<(), Error> {
+        message.put(Field::Nonce, claim.nonce()).literal(".").put(Field::Time, claim.time_text()).literal(".").body();
+        Ok(())
+    }
+
+    fn attach(&self, request: &View<'_>, draft: &mut Draft<'_>) -> Result<(), Error> {
+        let version = if draft.algorithm() == Algorithm::Ed25519 { "v1a" } else { "v1" };
+        draft.set_header(self.names.id, draft.nonce(request.text_header(self.names.id)?)?)?;
+        draft.set_header(self.names.timestamp, draft.time(TimeFormat::Seconds)?)?;
+        draft.set_header(self.names.signature, format!("{version},{}", draft.signature(0, Encoding::Base64)))
+    }
+}

@@ -1,0 +1,21 @@
+//! `X-Signature` over `TIMESTAMP.body`, which Data-Contract and Starship's webhooks share.
+
+use crate::{Error, scheme::*};
+
+const SIGNATURE: &str = "x-signature";
+const TIMESTAMP: &str = "x-timestamp";
+
+pub(super) fn read<'a>(request: &View<'a>, claim: &mut Claim<'a>, format: TimeFormat) -> Result<(), Error> {
+    let signature = request.signature_header(SIGNATURE)?;
+    claim.add_signature(Signature::decode(SIGNATURE, signature, Encoding::Hex, Algorithm::HmacSha256)?)?;
+    claim.set_time(TIMESTAMP, request.required_header(TIMESTAMP)?, format)
+}
+
+pub(super) fn write(claim: &Claim<'_>, message: &mut Message<'_>) {
+    message.put(Field::Time, claim.time_text()).literal(".").body();
+}
+
+pub(super) fn attach(draft: &mut Draft<'_>, format: TimeFormat) -> Result<(), Error> {
+    draft.set_header("X-Signature", draft.signature(0, Encoding::Hex))?;
+    draft.set_header("X-Timestamp", draft.time(format)?)
+}

@@ -1,0 +1,124 @@
+//! Signing, through the same reader and writer that verify.
+
+mod nonce;
+mod signed;
+
+use alloc::{string::String, sync::Arc, vec, vec::Vec};
+use core::{fmt, time::Duration};
+
+pub use signed::Signed;
+
+use crate::{
+    ConfigError, Error, IntoScheme, Request, Secret, SignatureScheme,
+    crypto::{KeyRing, Role},
+    scheme::{Claim, Draft, Message, Spec, Stamp, View},
+    settings::Settings,
+};
+
+/// Signs requests with one scheme and one key.
+///
+/// ```
+/// use countersign::{OwnedRequest, Signer, Verifier, schemes::ShadowFeed};
+///
+/// let mut request = OwnedRequest::new("GET", "/feeds/whale-alerts");
+/// let signer = Signer::new(ShadowFeed, "secret")?;
+/// signer.sign(&request.as_request())?.apply_to(&mut request);
+///
+/// Verifier::new(ShadowFeed, "secret")?.verify(&request.as_request())?;
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone)]
+pub struct Signer {
+    scheme: Arc<dyn SignatureScheme>,
+    spec: Arc<Spec>,
+    ring: Arc<KeyRing>,
+    pub(crate) settings: Settings,
+    key_id: Option<String>,
+}
+
+impl Signer {
+    /// A signer with this secret, or for a public-key scheme this private key.
+    pub fn new(scheme: impl IntoScheme, secret: impl Into<Secret>) -> Result<Self, ConfigError> {
+        let scheme = scheme.into_scheme();
+        let spec = scheme.spec();
+        let ring = Arc::new(KeyRing::new(&spec, vec![secret.into()], Role::Sign)?);
+        Ok(Self { scheme, spec: Arc::new(spec), ring, settings: Settings::default(), key_id: None })
+    }
+
+    /// Replaces the system clock with one that tells the time since the Unix epoch.
+    #[must_use]
+    pub fn with_clock(mut self, clock: impl Fn() -> Duration + Send + Sync + 'static) -> Self {
+        self.settings.clock = Some(Arc::new(clock));
+        self
+    }
+
+    /// Names the credential, for schemes that send its id.
+    #[must_use]
+    pub fn with_key_id(self, key_id: impl Into<String>) -> Self {
+        Self { key_id: Some(key_id.into()), ..self }
+    }
+
+    /// Leaves a prefix such as `/api` out of the signed path.
+    pub fn with_mount_prefix(mut self, prefix: &str) -> Result<Self, ConfigError> {
+        self.settings.set_mount_prefix(prefix)?;
+        Ok(self)
+    }
+
+    /// Signs this origin in place of the request's own.
+    pub fn with_origin(mut self, origin: &str) -> Result<Self, ConfigError> {
+        self.settings.set_origin(origin)?;
+        Ok(self)
+    }
+
+    /// Works out the changes that sign a request, with a random nonce where the scheme has one.
+    ///
+    /// Without the `std` feature there is no randomness: use [`sign_with_nonce`](Self::sign_with_nonce).
+    pub fn sign(&self, request: &Request<'_>) -> Result<Signed, Error> {
+        self.sign_stamped(request, &self.stamp(None)?)
+    }
+
+    /// As [`sign`](Self::sign), with the caller's nonce or delivery id.
+    pub fn sign_with_nonce(&self, request: &Request<'_>, nonce: &str) -> Result<Signed, Error> {
+        self.sign_stamped(request, &self.stamp(Some(nonce))?)
+    }
+
+    pub(crate) fn stamp(&self, nonce: Option<&str>) -> Result<Stamp, Error> {
+        let wants_random = nonce.is_none() && self.spec.nonce_use().is_some();
+        Ok(Stamp {
+            now: if self.spec.window().is_some() { self.settings.now()? } else { self.settings.now().unwrap_or(0) },
+            time_text: None,
+            chosen_nonce: nonce.map(String::from),
+            random_nonce: wants_random.then(|| nonce::random(self.spec.nonce_style)).flatten(),
+            key_id: self.key_id.clone(),
+            algorithm: self.ring.keys.first().ok_or(Error::UnknownKey)?.algorithm,
+        })
+    }
+
+    pub(crate) fn sign_stamped(&self, request: &Request<'_>, stamp: &Stamp) -> Result<Signed, Error> {
+        let unsigned = View::new(request, &self.settings);
+        let placeholder = Draft::fill(&*self.scheme, &unsigned, stamp, &[])?;
+        let signatures = placeholder.over(request, |drafted| self.signatures(&View::new(drafted, &self.settings)))?;
+        Draft::fill(&*self.scheme, &unsigned, stamp, &signatures)
+    }
+
+    fn signatures(&self, drafted: &View<'_>) -> Result<Vec<(usize, Vec<u8>)>, Error> {
+        let claim = Claim::read(&*self.scheme, drafted)?;
+        let sign_part = |part| {
+            let is_wanted = |algorithm| claim.signatures_of(part).any(|signature| signature.algorithm == algorithm);
+            let key = self.ring.keys.iter().find(|key| is_wanted(key.algorithm)).ok_or(Error::UnknownKey)?;
+            let mut sink = key.start(claim.derivation.as_deref());
+            Message::write_whole(&*self.scheme, drafted, &claim, (part, 0), &mut sink)?;
+            Ok((part, key.sign(sink)?))
+        };
+        claim.signed_parts().map(sign_part).collect()
+    }
+}
+
+impl fmt::Debug for Signer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Signer")
+            .field("scheme", &self.spec.id())
+            .field("key", &self.ring.secrets)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,226 @@
+//! The one verifier that every scheme goes through.
+
+mod decide;
+mod stream;
+mod verified;
+mod window;
+
+use alloc::{string::String, sync::Arc, vec::Vec};
+use core::{fmt, time::Duration};
+
+pub(crate) use decide::Proof;
+pub use stream::Verification;
+pub use verified::Verified;
+pub(crate) use window::Window;
+
+use crate::{
+    ConfigError, Error, IntoScheme, Request, Secret, SignatureScheme,
+    crypto::{KeyRing, Role},
+    scheme::{Body, Claim, Id, Rejection, Spec, Transcript, View},
+    settings::Settings,
+};
+
+/// Checks requests against one scheme and a ring of keys.
+///
+/// Build it once: it keys its HMAC at construction, and clones share that work.
+///
+/// ```
+/// use countersign::{ErrorCode, Field, Request, Verifier, schemes::GitHub};
+///
+/// let verifier = Verifier::new(GitHub, "test-secret")?;
+/// let headers = [(
+///     "X-Hub-Signature-256",
+///     "sha256=bcc889a40667cab715e1dc22ad280692cf4bf1c3a280eeeca60d8dbcd8e4b993",
+/// )];
+/// let request = Request::new("POST", "/webhook", &headers);
+///
+/// let verified = verifier.verify(&request.with_body(b"hello"))?;
+/// assert!(verified.covers(Field::Body) && !verified.covers(Field::Path));
+///
+/// let error = verifier.verify(&request.with_body(b"goodbye")).unwrap_err();
+/// assert_eq!(error.code(), ErrorCode::Mismatch);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone)]
+pub struct Verifier {
+    pub(crate) config: Arc<Config>,
+    pub(crate) ring: Arc<KeyRing>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Config {
+    pub scheme: Arc<dyn SignatureScheme>,
+    pub spec: Spec,
+    pub settings: Settings,
+    id: Id,
+}
+
+impl Verifier {
+    /// A verifier with one key, which is used exactly as given or refused.
+    pub fn new(scheme: impl IntoScheme, secret: impl Into<Secret>) -> Result<Self, ConfigError> {
+        Self::without_keys(scheme)?.with_keys([secret])
+    }
+
+    /// A verifier that accepts nothing until it is given keys, or a look-up supplies them.
+    pub fn without_keys(scheme: impl IntoScheme) -> Result<Self, ConfigError> {
+        Self::from_settings(scheme.into_scheme(), Settings::default())
+    }
+
+    pub(crate) fn from_settings(scheme: Arc<dyn SignatureScheme>, settings: Settings) -> Result<Self, ConfigError> {
+        let spec = scheme.spec();
+        let id = Id::new(spec.id())?;
+        Ok(Self { config: Arc::new(Config { scheme, spec, settings, id }), ring: Arc::default() })
+    }
+
+    /// Replaces the key ring. During a rotation, any signature may match any key.
+    pub fn with_keys(self, secrets: impl IntoIterator<Item = impl Into<Secret>>) -> Result<Self, ConfigError> {
+        let secrets: Vec<Secret> = secrets.into_iter().map(Into::into).collect();
+        let ring = Arc::new(KeyRing::new(&self.config.spec, secrets, Role::Verify)?);
+        Ok(Self { ring, ..self })
+    }
+
+    /// Replaces the system clock with one that tells the time since the Unix epoch.
+    ///
+    /// Without the `std` feature, a scheme that signs a time needs one.
+    #[must_use]
+    pub fn with_clock(mut self, clock: impl Fn() -> Duration + Send + Sync + 'static) -> Self {
+        self.settings_mut().clock = Some(Arc::new(clock));
+        self
+    }
+
+    /// Replaces the scheme's window. It is two-sided, and includes its ends.
+    ///
+    /// It has no effect on a scheme that signs no time.
+    #[must_use]
+    pub fn with_window(mut self, window: Duration) -> Self {
+        self.settings_mut().window = Some(window);
+        self
+    }
+
+    /// Takes a prefix such as `/api`, which the sender does not sign, off the path.
+    pub fn with_mount_prefix(mut self, prefix: &str) -> Result<Self, ConfigError> {
+        self.settings_mut().set_mount_prefix(prefix)?;
+        Ok(self)
+    }
+
+    /// Sets the origin that senders call, such as `https://example.com`, for schemes that sign it.
+    pub fn with_origin(mut self, origin: &str) -> Result<Self, ConfigError> {
+        self.settings_mut().set_origin(origin)?;
+        Ok(self)
+    }
+
+    /// Accepts a body that the sender chose not to sign, under RFC 9421 and SigV4.
+    #[must_use]
+    pub fn allow_unsigned_body(mut self) -> Self {
+        self.settings_mut().allow_unsigned_body = true;
+        self
+    }
+
+    /// Verifies a request whose body is in memory. It does not look for replays.
+    #[inline]
+    pub fn verify(&self, request: &Request<'_>) -> Result<Verified, Error> {
+        self.verify_then(request, None, |_, _, _, verified| Ok(verified))
+    }
+
+    /// Checks the head of a request, and returns a [`Verification`] to feed its body to.
+    ///
+    /// A body that `request` already has counts as the first chunk.
+    pub fn begin<'a>(&'a self, request: &'a Request<'a>) -> Result<Verification<'a>, Error> {
+        Verification::new(self, request)
+    }
+
+    /// The bytes that a request's signature should be over. It needs no key, and checks nothing.
+    pub fn transcript(&self, request: &Request<'_>) -> Result<Transcript, Error> {
+        Transcript::of(self.scheme(), &self.view(request))
+    }
+
+    /// The credential that a request names, for choosing keys. The sender picks it: it proves nothing.
+    pub fn key_id(&self, request: &Request<'_>) -> Result<Option<String>, Error> {
+        self.scheme().key_id(&self.view(request))
+    }
+
+    /// The vendor's status and body for an error, or 401 where it has none.
+    pub fn rejection(&self, error: &Error) -> Rejection {
+        Rejection::of(self.scheme(), error)
+    }
+
+    /// The facts about this verifier's scheme.
+    pub fn spec(&self) -> &Spec {
+        &self.config.spec
+    }
+
+    /// Verifies at `now`, or by the clock, and lends `then` what led to an acceptance.
+    #[inline]
+    pub(crate) fn verify_then<T>(
+        &self,
+        request: &Request<'_>,
+        now: Option<u64>,
+        then: impl Fn(&View<'_>, &Claim<'_>, &Proof, Verified) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        let (view, body) = (self.view(request), Body::whole(request.body));
+        let (mut candidate, mut first_error) = (0, None);
+        loop {
+            let mut claim = Claim::new(candidate);
+            let proof =
+                self.read_claim(&view, &mut claim, now).and_then(|()| self.decide(&view, &claim, &body, |_| None));
+            let error = match proof {
+                Ok(proof) => return then(&view, &claim, &proof, Verified::new(self.config.id, &claim, &proof)),
+                Err(error) => first_error.take().unwrap_or(error),
+            };
+            candidate += 1;
+            if candidate >= claim.candidates {
+                return Err(error);
+            }
+            first_error = Some(error);
+        }
+    }
+
+    /// Everything that comes before the keys: the fields, then the window.
+    #[inline]
+    fn read_claim<'a>(&self, view: &View<'a>, claim: &mut Claim<'a>, now: Option<u64>) -> Result<(), Error> {
+        claim.fill(self.scheme(), view)?;
+        match self.window(claim) {
+            Some(window) => window.check(now.map_or_else(|| self.config.settings.now(), Ok)?),
+            None if self.config.spec.window().is_some() => Err(Error::missing_field("the timestamp")),
+            None => Ok(()),
+        }
+    }
+
+    /// Rejects what the head alone can. `Ok` means only that the body is worth reading.
+    #[cfg(feature = "guard")]
+    pub(crate) fn check_head(&self, request: &Request<'_>) -> Result<(), Error> {
+        let mut claim = Claim::new(0);
+        match self.read_claim(&View::head(request, &self.config.settings), &mut claim, None) {
+            Err(error) if error != Error::BodyPending && claim.candidates <= 1 => Err(error),
+            _ => Ok(()),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn window(&self, claim: &Claim<'_>) -> Option<Window> {
+        Window::of(claim, self.config.settings.window.or(self.config.spec.window()))
+    }
+
+    #[inline]
+    pub(crate) fn scheme(&self) -> &dyn SignatureScheme {
+        &*self.config.scheme
+    }
+
+    #[inline]
+    pub(crate) fn view<'a>(&'a self, request: &'a Request<'a>) -> View<'a> {
+        View::new(request, &self.config.settings)
+    }
+
+    fn settings_mut(&mut self) -> &mut Settings {
+        &mut Arc::make_mut(&mut self.config).settings
+    }
+}
+
+impl fmt::Debug for Verifier {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Verifier")
+            .field("scheme", &self.config.id)
+            .field("keys", &self.ring.secrets)
+            .finish_non_exhaustive()
+    }
+}

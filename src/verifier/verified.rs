@@ -1,0 +1,72 @@
+//! The proof that a request verified.
+
+use alloc::sync::Arc;
+use core::time::Duration;
+
+use super::Proof;
+use crate::{
+    Field,
+    scheme::{Claim, Coverage, Id},
+};
+
+/// Proof that a request verified. Only a [`Verifier`](crate::Verifier) can make one.
+///
+/// Schemes differ widely in what they sign, so ask [`covers`](Self::covers) for what you rely on.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Verified {
+    scheme: Id,
+    version: Option<&'static str>,
+    key_index: usize,
+    pub(crate) key_id: Option<Arc<str>>,
+    signed_at_millis: Option<u64>,
+    coverage: Coverage,
+}
+
+impl Verified {
+    #[inline]
+    pub(super) fn new(scheme: Id, claim: &Claim<'_>, proof: &Proof) -> Self {
+        Self {
+            scheme,
+            version: proof.version,
+            key_index: proof.key_index,
+            key_id: None,
+            signed_at_millis: claim.time.filter(|_| proof.coverage.has(Field::Time)).map(|time| time.millis),
+            coverage: proof.coverage,
+        }
+    }
+
+    /// The scheme's id.
+    pub fn scheme(&self) -> &str {
+        self.scheme.as_str()
+    }
+
+    /// The signature's version, where the scheme has one: `v1`, `v1a`, `v2`, or Sheen's `both`.
+    pub fn version(&self) -> Option<&str> {
+        self.version
+    }
+
+    /// The position in the ring of the key that matched. A rotation is over once the old one never does.
+    pub fn key_index(&self) -> usize {
+        self.key_index
+    }
+
+    /// The credential whose keys matched, when a look-up supplied them.
+    pub fn key_id(&self) -> Option<&str> {
+        self.key_id.as_deref()
+    }
+
+    /// The signed time, since the Unix epoch.
+    pub fn signed_at(&self) -> Option<Duration> {
+        self.signed_at_millis.map(Duration::from_millis)
+    }
+
+    /// Whether the signature covered this part of the request.
+    pub fn covers(&self, field: Field) -> bool {
+        self.coverage.has(field)
+    }
+
+    /// Every part of the request that the signature covered.
+    pub fn covered(&self) -> impl Iterator<Item = Field> + use<> {
+        self.coverage.fields()
+    }
+}

@@ -1,0 +1,68 @@
+//! When a signed time is acceptable.
+
+use core::time::Duration;
+
+use crate::{
+    Error,
+    scheme::{Claim, Lifetime, Time},
+    settings::millis,
+};
+
+/// For a scheme that reads a time but names no window, so that none can skip the check.
+const FALLBACK: Duration = Duration::from_secs(300);
+
+/// One request's window, in milliseconds.
+#[derive(Clone, Copy)]
+pub(crate) struct Window {
+    time: Time,
+    behind: u64,
+    ahead: u64,
+}
+
+impl Window {
+    #[inline]
+    pub fn of(claim: &Claim<'_>, width: Option<Duration>) -> Option<Self> {
+        let time = claim.time?;
+        let ahead = millis(width.unwrap_or(FALLBACK));
+        let behind = match claim.lifetime {
+            None => ahead,
+            Some(Lifetime::AtMost(age)) => age.min(ahead),
+            Some(Lifetime::Exactly(age)) => age,
+        };
+        Some(Self { time, behind, ahead })
+    }
+
+    #[inline]
+    pub fn check(self, now: u64) -> Result<(), Error> {
+        let now = self.truncate(now);
+        let (age, lead) = (now.saturating_sub(self.time.millis), self.time.millis.saturating_sub(now));
+        let duration = Duration::from_millis;
+        if age > self.behind {
+            Err(Error::Stale {
+                signed_at: duration(self.time.millis),
+                skew: duration(age),
+                window: duration(self.behind),
+            })
+        } else if lead > self.ahead {
+            Err(Error::Future {
+                signed_at: duration(self.time.millis),
+                skew: duration(lead),
+                window: duration(self.ahead),
+            })
+        } else {
+            Ok(())
+        }
+    }
+
+    /// The first millisecond at which the request is stale.
+    #[cfg(feature = "std")]
+    pub fn closes_at(self) -> u64 {
+        let last_tick = self.truncate(self.time.millis.saturating_add(self.behind));
+        last_tick.saturating_add(if self.time.in_seconds { 1000 } else { 1 })
+    }
+
+    #[inline]
+    fn truncate(self, millis: u64) -> u64 {
+        if self.time.in_seconds { millis - millis % 1000 } else { millis }
+    }
+}
