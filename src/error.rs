@@ -158,6 +158,12 @@ pub enum ErrorCode {
 }
 
 impl ErrorCode {
+    #[cfg(feature = "conformance")]
+    pub(crate) const ALL: [Self; 9] = {
+        use ErrorCode::*;
+        [MissingSignature, Malformed, Stale, Future, Mismatch, Replayed, UnknownKey, TooLarge, Unavailable]
+    };
+
     /// The code in snake case.
     pub fn as_str(self) -> &'static str {
         match self {

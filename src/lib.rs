@@ -32,13 +32,25 @@
 
 extern crate alloc;
 
+#[cfg(feature = "guard")]
+pub mod adapters;
+#[cfg(feature = "conformance")]
+pub mod conformance;
 pub mod declarative;
+#[cfg(feature = "explain")]
+pub mod explain;
+#[cfg(feature = "std")]
+pub mod replay;
 pub mod scheme;
 pub mod schemes;
+#[cfg(feature = "x402")]
+pub mod x402;
 
 mod crypto;
 mod error;
 mod few;
+#[cfg(feature = "http")]
+mod interop;
 #[cfg(feature = "json")]
 mod json;
 mod limit;

@@ -56,6 +56,11 @@ impl<H: Headers + ?Sized> Headers for &H {
     fn for_each<'a>(&'a self, visit: &mut dyn FnMut(&'a str, &'a [u8])) {
         (**self).for_each(visit);
     }
+
+    #[inline]
+    fn for_each_value<'a>(&'a self, name: &str, visit: &mut dyn FnMut(&'a [u8])) {
+        (**self).for_each_value(name, visit);
+    }
 }
 
 /// A borrowed view of a request, exactly as it was on the wire.

@@ -6,7 +6,7 @@ mod public_key;
 mod sink;
 
 pub(crate) use decode::Role;
-#[cfg(feature = "explain")]
+#[cfg(any(feature = "explain", feature = "x402"))]
 pub(crate) use decode::decode_base64;
 pub(crate) use key::{Derivation, Key, KeyRing};
 #[cfg(feature = "conformance")]

@@ -133,7 +133,7 @@ impl<'m> Message<'m> {
         }
     }
 
-    /// Writes one message of a request whose body is in memory.
+    /// Writes one message of a request whose body is in memory. A part that lacks that form writes its first.
     pub(crate) fn write_whole(
         scheme: &dyn SignatureScheme,
         view: &View<'_>,
@@ -142,7 +142,7 @@ impl<'m> Message<'m> {
         sink: &mut Sink,
     ) -> Result<(), Error> {
         let body = Body::whole(view.request().body);
-        let form = claim.form(part, form).unwrap_or_default();
+        let form = claim.form(part, form).or(claim.form(part, 0)).unwrap_or_default();
         scheme.write(view, claim, &mut Message::new(sink, &body, part, form, Pass::Whole))
     }
 

@@ -37,7 +37,7 @@ pub(crate) use spec::Id;
 pub use spec::{KeyFormat, NonceStyle, NonceUse, Spec};
 pub(crate) use time::Time;
 pub use time::TimeFormat;
-#[cfg(feature = "aws")]
+#[cfg(any(feature = "aws", feature = "guard"))]
 pub(crate) use time::digits;
 pub(crate) use transcript::Piece;
 pub use transcript::Transcript;

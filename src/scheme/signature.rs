@@ -43,8 +43,8 @@ impl Algorithm {
 
     /// DER drops leading zeros, so only ECDSA varies.
     #[inline]
-    fn allows_length(self, length: usize) -> bool {
-        length == self.max_length() || (self == Self::EcdsaP256Sha256 && length >= 8)
+    pub(crate) fn allows_length(self, length: usize) -> bool {
+        length == self.max_length() || (self == Self::EcdsaP256Sha256 && (8..MAX_LENGTH).contains(&length))
     }
 }
 

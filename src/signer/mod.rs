@@ -95,22 +95,30 @@ impl Signer {
     }
 
     pub(crate) fn sign_stamped(&self, request: &Request<'_>, stamp: &Stamp) -> Result<Signed, Error> {
-        let unsigned = View::new(request, &self.settings);
-        let placeholder = Draft::fill(&*self.scheme, &unsigned, stamp, &[])?;
-        let signatures = placeholder.over(request, |drafted| self.signatures(&View::new(drafted, &self.settings)))?;
-        Draft::fill(&*self.scheme, &unsigned, stamp, &signatures)
+        let signatures = self.signatures(request, stamp, 0)?;
+        Draft::fill(&*self.scheme, &View::new(request, &self.settings), stamp, &signatures)
     }
 
-    fn signatures(&self, drafted: &View<'_>) -> Result<Vec<(usize, Vec<u8>)>, Error> {
-        let claim = Claim::read(&*self.scheme, drafted)?;
-        let sign_part = |part| {
-            let is_wanted = |algorithm| claim.signatures_of(part).any(|signature| signature.algorithm == algorithm);
-            let key = self.ring.keys.iter().find(|key| is_wanted(key.algorithm)).ok_or(Error::UnknownKey)?;
-            let mut sink = key.start(claim.derivation.as_deref());
-            Message::write_whole(&*self.scheme, drafted, &claim, (part, 0), &mut sink)?;
-            Ok((part, key.sign(sink)?))
-        };
-        claim.signed_parts().map(sign_part).collect()
+    /// Each part's signature over one of its forms, as the request will be once it is stamped.
+    pub(crate) fn signatures(
+        &self,
+        request: &Request<'_>,
+        stamp: &Stamp,
+        form: usize,
+    ) -> Result<Vec<(usize, Vec<u8>)>, Error> {
+        let placeholder = Draft::fill(&*self.scheme, &View::new(request, &self.settings), stamp, &[])?;
+        placeholder.over(request, |drafted| {
+            let drafted = View::new(drafted, &self.settings);
+            let claim = Claim::read(&*self.scheme, &drafted)?;
+            let sign_part = |part| {
+                let is_wanted = |algorithm| claim.signatures_of(part).any(|signature| signature.algorithm == algorithm);
+                let key = self.ring.keys.iter().find(|key| is_wanted(key.algorithm)).ok_or(Error::UnknownKey)?;
+                let mut sink = key.start(claim.derivation.as_deref());
+                Message::write_whole(&*self.scheme, &drafted, &claim, (part, form), &mut sink)?;
+                Ok((part, key.sign(sink)?))
+            };
+            claim.signed_parts().map(sign_part).collect()
+        })
     }
 }
 

@@ -1,0 +1,131 @@
+//! Middleware for actix-web, and `Verified` as its extractor.
+
+use std::{
+    future::{Ready, ready},
+    pin::Pin,
+    rc::Rc,
+    sync::Arc,
+};
+
+use actix_web::{
+    FromRequest, HttpMessage, HttpRequest, HttpResponse,
+    body::EitherBody,
+    dev::{Payload, Service, ServiceRequest, ServiceResponse, Transform, forward_ready},
+    error::InternalError,
+    http::{StatusCode, header::HeaderMap},
+};
+use bytes::Bytes;
+use futures_core::Stream;
+
+use super::guard::{Guard, Unverified, missing_verified};
+use crate::{Error, Headers, Request, Verified};
+
+/// Verifies each request before the wrapped service sees any of it.
+///
+/// The request gains [`Verified`] in its extensions, and a rejection has the [`Error`] in its own.
+/// Register it after `NormalizePath`, so that it runs first and sees the path that was signed.
+#[derive(Debug, Clone)]
+pub struct VerifyMiddleware {
+    guard: Arc<Guard>,
+}
+
+impl VerifyMiddleware {
+    /// Middleware from a [`Verifier`](crate::Verifier), a [`Sender`](super::Sender) or a [`Guard`].
+    pub fn new(guard: impl Into<Guard>) -> Self {
+        Self { guard: Arc::new(guard.into()) }
+    }
+}
+
+impl<S, B> Transform<S, ServiceRequest> for VerifyMiddleware
+where
+    S: Service<ServiceRequest, Response = ServiceResponse<B>, Error = actix_web::Error> + 'static,
+{
+    type Response = ServiceResponse<EitherBody<B>>;
+    type Error = actix_web::Error;
+    type Transform = Verify<S>;
+    type InitError = ();
+    type Future = Ready<Result<Verify<S>, ()>>;
+
+    fn new_transform(&self, inner: S) -> Self::Future {
+        ready(Ok(Verify { guard: self.guard.clone(), inner: Rc::new(inner) }))
+    }
+}
+
+/// The service that [`VerifyMiddleware`] makes.
+#[derive(Debug)]
+pub struct Verify<S> {
+    guard: Arc<Guard>,
+    inner: Rc<S>,
+}
+
+impl<S, B> Service<ServiceRequest> for Verify<S>
+where
+    S: Service<ServiceRequest, Response = ServiceResponse<B>, Error = actix_web::Error> + 'static,
+{
+    type Response = ServiceResponse<EitherBody<B>>;
+    type Error = actix_web::Error;
+    type Future = Pin<Box<dyn Future<Output = Result<Self::Response, Self::Error>>>>;
+
+    forward_ready!(inner);
+
+    fn call(&self, mut request: ServiceRequest) -> Self::Future {
+        let (guard, inner) = (self.guard.clone(), self.inner.clone());
+        Box::pin(async move {
+            let mut payload = request.take_payload();
+            let pass = match guard.admit(head(&request), |context| Pin::new(&mut payload).poll_next(context)).await {
+                Ok(pass) => pass,
+                Err(answer) => return Ok(request.into_response(convert(answer)).map_into_right_body()),
+            };
+            request.set_payload(pass.body.map_or(payload, Payload::from));
+            match pass.verified {
+                Some(verified) => drop(request.extensions_mut().insert(verified)),
+                None => drop(request.extensions_mut().insert(Unverified)),
+            }
+            let outcome = inner.call(request).await;
+            let status =
+                outcome.as_ref().map_or_else(|error| error.as_response_error().status_code(), ServiceResponse::status);
+            pass.hold.settle(status.as_u16()).await;
+            outcome.map(ServiceResponse::map_into_left_body)
+        })
+    }
+}
+
+/// An unverified request gets 401, and a route with no verifying middleware 500.
+impl FromRequest for Verified {
+    type Error = actix_web::Error;
+    type Future = Ready<Result<Self, Self::Error>>;
+
+    fn from_request(request: &HttpRequest, _: &mut Payload) -> Self::Future {
+        let extensions = request.extensions();
+        ready(extensions.get::<Self>().cloned().ok_or_else(|| {
+            let answer = convert(missing_verified(extensions.contains::<Unverified>()));
+            InternalError::from_response("the request is not verified", answer).into()
+        }))
+    }
+}
+
+impl Headers for HeaderMap {
+    fn for_each<'a>(&'a self, visit: &mut dyn FnMut(&'a str, &'a [u8])) {
+        self.iter().for_each(|(name, value)| visit(name.as_str(), value.as_bytes()));
+    }
+}
+
+fn head(request: &ServiceRequest) -> Request<'_> {
+    let (uri, method, headers) = (request.uri(), request.method().as_str(), request.headers());
+    let (target, authority) = (uri.path_and_query().map_or("", |target| target.as_str()), uri.authority());
+    Request { method, origin: None, authority: authority.map(|it| it.as_str()), target, headers, body: &[] }
+}
+
+/// actix-web is built on an older `http`, whose types are not these.
+fn convert(answer: http::Response<Bytes>) -> HttpResponse {
+    let (mut parts, body) = answer.into_parts();
+    let mut response =
+        HttpResponse::build(StatusCode::from_u16(parts.status.as_u16()).unwrap_or(StatusCode::UNAUTHORIZED));
+    for (name, value) in &parts.headers {
+        response.append_header((name.as_str(), value.as_bytes()));
+    }
+    if let Some(error) = parts.extensions.remove::<Error>() {
+        response.extensions_mut().insert(error);
+    }
+    response.body(body)
+}

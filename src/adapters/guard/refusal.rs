@@ -1,0 +1,50 @@
+//! The responses that a guard writes itself.
+
+use bytes::Bytes;
+use http::{HeaderValue, Response, StatusCode, header::CONTENT_TYPE};
+
+use super::{Guard, Sender};
+use crate::{Error, scheme::Rejection};
+
+impl Guard {
+    pub(super) fn refuse(&self, sender: &Sender, error: Error) -> Response<Bytes> {
+        let rejection = sender.verifier.rejection(&error);
+        self.answer(sender, error, &rejection)
+    }
+
+    pub(super) fn answer(&self, sender: &Sender, error: Error, rejection: &Rejection) -> Response<Bytes> {
+        let scheme = sender.verifier.spec().id();
+        tracing::warn!(target: "countersign", scheme, code = error.code().as_str(), reason = ?error.to_string(), "request rejected");
+        let mut response = json_response(rejection.status(), rejection.body().to_owned());
+        if let Some(rewrite) = &self.rewrite {
+            rewrite(&error, &mut response);
+        }
+        response.extensions_mut().insert(error);
+        response
+    }
+}
+
+pub(super) fn acknowledgement(sender: &Sender) -> Response<Bytes> {
+    tracing::info!(target: "countersign", scheme = sender.verifier.spec().id(), "duplicate acknowledged");
+    let mut response = json_response(200, r#"{"duplicate":true}"#);
+    response.headers_mut().insert("countersign-duplicate", HeaderValue::from_static("true"));
+    response.extensions_mut().insert(Error::Replayed);
+    response
+}
+
+/// For a handler that demands `Verified` of a request that has none.
+#[cfg_attr(not(any(feature = "axum", feature = "actix-web")), allow(dead_code))]
+pub(crate) fn missing_verified(met_a_guard: bool) -> Response<Bytes> {
+    if met_a_guard {
+        return json_response(401, Rejection::unauthorized().body().to_owned());
+    }
+    tracing::error!(target: "countersign", "a handler takes `Verified`, but no verifying layer is in front of it");
+    json_response(500, r#"{"error":"the route has no verifying layer"}"#)
+}
+
+pub(crate) fn json_response(status: u16, body: impl Into<Bytes>) -> Response<Bytes> {
+    let mut response = Response::new(body.into());
+    *response.status_mut() = StatusCode::from_u16(status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
+    response.headers_mut().insert(CONTENT_TYPE, HeaderValue::from_static("application/json"));
+    response
+}

@@ -1,0 +1,17 @@
+//! Protecting routes in web frameworks.
+//!
+//! Each adapter takes a [`Verifier`](crate::Verifier), or a [`Guard`] where the defaults will not do.
+//!
+#![cfg_attr(all(feature = "axum", feature = "actix-web", feature = "reqwest"), doc = include_str!("../../docs/frameworks.md"))]
+
+#[cfg(feature = "actix-web")]
+pub mod actix;
+#[cfg(feature = "axum")]
+mod axum;
+mod guard;
+#[cfg(feature = "tower")]
+pub mod tower;
+
+pub use guard::{Credential, Guard, Sender};
+#[cfg(feature = "x402")]
+pub(crate) use guard::{detach, json_response, within};

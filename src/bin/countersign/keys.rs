@@ -1,0 +1,92 @@
+//! Secrets, from the environment or files and never from arguments.
+
+use std::{env, path::PathBuf};
+
+use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Command, FromArgMatches, value_parser};
+use countersign::Secret;
+use zeroize::Zeroizing;
+
+use crate::{Fatal, input::text, source::read_file};
+
+const MAX_SECRET_LENGTH: usize = 64 << 10;
+
+/// The ring, in the order of the command line, which a derived parser would lose.
+#[derive(Clone)]
+pub struct KeyArgs(Vec<Place>);
+
+#[derive(Clone)]
+enum Place {
+    Variable(String),
+    File(PathBuf),
+}
+
+impl KeyArgs {
+    pub fn read(&self) -> Result<Vec<Secret>, Fatal> {
+        self.0.iter().map(Place::read).collect()
+    }
+
+    /// For signing, where a ring has no meaning.
+    pub fn read_first(&self) -> Result<Secret, Fatal> {
+        self.0.first().ok_or("no secret was given")?.read()
+    }
+
+    pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
+        self.0.iter().filter_map(|place| if let Place::File(path) = place { Some(path) } else { None })
+    }
+}
+
+impl Place {
+    /// Loses a BOM and one final line ending, and nothing else.
+    fn read(&self) -> Result<Secret, Fatal> {
+        let stored = Zeroizing::new(match self {
+            Self::File(path) => read_file(path, MAX_SECRET_LENGTH)?,
+            Self::Variable(name) => env::var_os(name).ok_or_else(|| unset(name))?.into_encoded_bytes(),
+        });
+        let decoded = Zeroizing::new(text::to_utf8(&stored).map_err(|error| format!("the secret {error}"))?);
+        Ok(decoded.strip_suffix(b"\r\n").or(decoded.strip_suffix(b"\n")).unwrap_or(&decoded).into())
+    }
+}
+
+/// What does not look like a variable's name may be the secret itself, so it is not repeated.
+fn unset(name: &str) -> String {
+    let is_conventional = name.bytes().all(|byte| matches!(byte, b'A'..=b'Z' | b'0'..=b'9' | b'_'));
+    if is_conventional && (name.contains('_') || name.len() < 16) {
+        return format!("the environment variable {name} is not set");
+    }
+    "the environment variable is not set; --secret-env takes its name, not the secret".into()
+}
+
+impl FromArgMatches for KeyArgs {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let positions = |id| matches.indices_of(id).into_iter().flatten();
+        let variables = matches.get_many("secret-env").into_iter().flatten().cloned().map(Place::Variable);
+        let files = matches.get_many("secret-file").into_iter().flatten().cloned().map(Place::File);
+        let mut places: Vec<_> =
+            positions("secret-env").zip(variables).chain(positions("secret-file").zip(files)).collect();
+        places.sort_by_key(|(position, _)| *position);
+        Ok(Self(places.into_iter().map(|(_, place)| place).collect()))
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        Self::from_arg_matches(matches).map(|read| *self = read)
+    }
+}
+
+impl clap::Args for KeyArgs {
+    fn augment_args(command: Command) -> Command {
+        let flag = |name: &'static str, value, help| {
+            Arg::new(name).long(name).value_name(value).help(help).action(ArgAction::Append)
+        };
+        command
+            .arg(flag("secret-env", "NAME", "Read a secret from this variable; repeat for a ring"))
+            .arg(
+                flag("secret-file", "PATH", "Read a secret from this file; repeat for a ring")
+                    .value_parser(value_parser!(PathBuf)),
+            )
+            .group(ArgGroup::new("key").args(["secret-env", "secret-file"]).required(true).multiple(true))
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}

@@ -1,0 +1,153 @@
+//! Flags that several subcommands share.
+
+use std::{path::PathBuf, sync::Arc, time::Duration};
+
+use countersign::{
+    IntoScheme, Registry, Secret, SignatureScheme, Signer, Verifier,
+    declarative::DeclaredScheme,
+    schemes::{AwsSigV4, Rfc9421, Sheen},
+};
+
+use crate::{Fatal, source::read_text};
+
+const MAX_DEFINITION_LENGTH: usize = 1 << 20;
+
+#[derive(clap::Args, Clone)]
+pub struct Definitions {
+    /// Load a scheme from a TOML file; repeat for several
+    #[arg(long, value_name = "PATH")]
+    scheme_file: Vec<PathBuf>,
+}
+
+impl Definitions {
+    pub fn registry(&self) -> Result<Registry, Fatal> {
+        Ok(self.load()?.0)
+    }
+
+    /// The registry, and the ids that the files added to it.
+    fn load(&self) -> Result<(Registry, Vec<String>), Fatal> {
+        let (mut registry, mut ids) = (Registry::builtin(), Vec::new());
+        for path in &self.scheme_file {
+            let text = read_text(path, MAX_DEFINITION_LENGTH)?;
+            let scheme = DeclaredScheme::from_toml(&text).map_err(|error| format!("{}: {error}", path.display()))?;
+            let id = scheme.spec().id().to_owned();
+            if ids.contains(&id) {
+                return Err(format!("{}: an earlier file already defines {id}", path.display()).into());
+            }
+            ids.push(id);
+            registry.insert(scheme)?;
+        }
+        Ok((registry, ids))
+    }
+}
+
+/// Which scheme, and where it is deployed.
+#[derive(clap::Args, Clone)]
+pub struct SchemeArgs {
+    /// The scheme's id, as `countersign schemes` lists it; by default, that of a lone --scheme-file
+    #[arg(long, value_name = "ID")]
+    scheme: Option<String>,
+    #[command(flatten)]
+    definitions: Definitions,
+    /// The public origin, such as https://example.com, for schemes that sign it
+    #[arg(long, value_name = "URL")]
+    pub origin: Option<String>,
+    /// A path prefix, such as /api, that is not signed
+    #[arg(long, value_name = "PREFIX")]
+    pub mount_prefix: Option<String>,
+    /// aws-sigv4: the one region to sign for or accept
+    #[arg(long, help_heading = "Options of one scheme")]
+    region: Option<String>,
+    /// aws-sigv4: the one service to sign for or accept
+    #[arg(long, help_heading = "Options of one scheme")]
+    service: Option<String>,
+    /// rfc9421: a component that must be covered; repeat for several
+    #[arg(long, value_name = "COMPONENT", help_heading = "Options of one scheme")]
+    require: Vec<String>,
+    /// sheen: settle for either signature when both are present
+    #[arg(long, help_heading = "Options of one scheme")]
+    accept_either: bool,
+}
+
+impl SchemeArgs {
+    pub fn required(&self) -> Result<Arc<dyn SignatureScheme>, Fatal> {
+        Ok(self.resolve()?.1.ok_or("--scheme is required; `countersign schemes` lists the ids")?)
+    }
+
+    pub fn resolve(&self) -> Result<(Registry, Option<Arc<dyn SignatureScheme>>), Fatal> {
+        let (registry, defined) = self.definitions.load()?;
+        let id = self.scheme.as_deref().or(defined.first().filter(|_| defined.len() == 1).map(String::as_str));
+        let find =
+            |id| registry.get(id).ok_or_else(|| format!("unknown scheme {id:?}; `countersign schemes` lists the ids"));
+        let scheme = self.tuned(id)?.map(Ok).or_else(|| id.map(find)).transpose()?;
+        Ok((registry, scheme))
+    }
+
+    /// The scheme, if one of its own options was given.
+    fn tuned(&self, id: Option<&str>) -> Result<Option<Arc<dyn SignatureScheme>>, Fatal> {
+        let pinned = |scheme: AwsSigV4| {
+            let scheme = self.region.iter().fold(scheme, AwsSigV4::with_region);
+            self.service.iter().fold(scheme, AwsSigV4::with_service).into_scheme()
+        };
+        let is_pinned = self.region.is_some() || self.service.is_some();
+        Ok(Some(match (id, is_pinned, !self.require.is_empty(), self.accept_either) {
+            (_, false, false, false) => return Ok(None),
+            (Some("aws-sigv4"), true, false, false) => pinned(AwsSigV4::header()),
+            (Some("aws-sigv4-query"), true, false, false) => pinned(AwsSigV4::query()),
+            (Some("rfc9421"), false, true, false) => {
+                self.require.iter().fold(Rfc9421::new(), |it, name| it.require(name)).into_scheme()
+            }
+            (Some("sheen"), false, false, true) => Sheen.accept_either().into_scheme(),
+            _ => {
+                return Err(
+                    "--region and --service are for aws-sigv4, --require for rfc9421, and --accept-either for sheen"
+                        .into(),
+                );
+            }
+        }))
+    }
+
+    /// One with no keys yet.
+    pub fn verifier(&self, scheme: Arc<dyn SignatureScheme>) -> Result<Verifier, Fatal> {
+        let verifier =
+            self.origin.iter().try_fold(Verifier::without_keys(scheme)?, |it, origin| it.with_origin(origin))?;
+        Ok(self.mount_prefix.iter().try_fold(verifier, |it, prefix| it.with_mount_prefix(prefix))?)
+    }
+
+    pub fn signer(
+        &self,
+        scheme: Arc<dyn SignatureScheme>,
+        secret: Secret,
+        key_id: Option<&str>,
+    ) -> Result<Signer, Fatal> {
+        let signer = key_id.into_iter().fold(Signer::new(scheme, secret)?, Signer::with_key_id);
+        let signer = self.origin.iter().try_fold(signer, |it, origin| it.with_origin(origin))?;
+        Ok(self.mount_prefix.iter().try_fold(signer, |it, prefix| it.with_mount_prefix(prefix))?)
+    }
+}
+
+/// What a verifier tolerates.
+#[derive(clap::Args, Clone)]
+pub struct Tolerance {
+    /// How far a signed time may be from the clock, in place of the scheme's window
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    window: Option<Duration>,
+    /// rfc9421, aws-sigv4: accept a body that the sender chose not to sign
+    #[arg(long, help_heading = "Options of one scheme")]
+    allow_unsigned_body: bool,
+}
+
+impl Tolerance {
+    pub fn apply(&self, verifier: Verifier) -> Verifier {
+        let verifier = self.window.into_iter().fold(verifier, Verifier::with_window);
+        if self.allow_unsigned_body { verifier.allow_unsigned_body() } else { verifier }
+    }
+}
+
+/// Decimal seconds, to the millisecond. A float would misplace some of those.
+pub fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let (whole, fraction) = text.split_once('.').unwrap_or((text, "0"));
+    let is_digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
+    let millis = format!("{whole}{fraction:0<3.3}").parse().ok().filter(|_| is_digits(whole) && is_digits(fraction));
+    millis.map(Duration::from_millis).ok_or("expected a number of seconds, such as 1740000000 or 0.25")
+}

@@ -1,0 +1,85 @@
+//! What a probe found.
+
+use serde_json::json;
+
+use super::endpoint::Answer;
+use crate::{
+    Outcome,
+    output::{Colour, print, print_json, print_line, visible},
+};
+
+pub struct Report {
+    scheme: String,
+    /// ShadowFeed's word for how the signed request fared.
+    pub outcome: &'static str,
+    pub path: Option<String>,
+    checks: Vec<Check>,
+}
+
+struct Check {
+    name: &'static str,
+    status: Option<u16>,
+    fault: Option<Fault>,
+}
+
+pub struct Fault {
+    id: &'static str,
+    message: String,
+}
+
+impl Fault {
+    pub fn new(id: &'static str, message: impl Into<String>) -> Self {
+        Self { id, message: message.into() }
+    }
+}
+
+impl Report {
+    pub fn new(scheme: &str) -> Self {
+        Self { scheme: scheme.into(), outcome: "ok", path: None, checks: Vec::new() }
+    }
+
+    pub fn is_shadowfeed(&self) -> bool {
+        self.scheme == "shadowfeed"
+    }
+
+    /// A request that got no answer is always a fault.
+    pub fn add(&mut self, name: &'static str, answer: &Answer, fault: Option<Fault>) {
+        self.checks.push(match answer {
+            Ok(response) => Check { name, status: Some(response.status().as_u16()), fault },
+            Err(reason) => Check { name, status: None, fault: Some(Fault::new("network", reason)) },
+        });
+    }
+
+    pub fn print(&self, as_json: bool) -> Outcome {
+        let all_hold = self.checks.iter().all(|check| check.fault.is_none());
+        if as_json {
+            let describe = |Check { name, status, fault }: &Check| {
+                let (id, message) = fault.as_ref().map(|fault| (fault.id, &fault.message)).unzip();
+                json!({"name": name, "ok": fault.is_none(), "status": status, "fault": id, "message": message})
+            };
+            let checks: Vec<_> = self.checks.iter().map(describe).collect();
+            print_json(
+                &json!({"ok": all_hold, "scheme": self.scheme, "outcome": self.outcome, "path": self.path, "checks": checks}),
+            )?;
+            return Ok(all_hold);
+        }
+        for Check { name, status, fault } in &self.checks {
+            let status = status.map_or_else(|| "---".into(), |status| status.to_string());
+            print(match fault {
+                None => format!("{}  {name:<18} {status}\n", Colour::Green.paint("pass")),
+                Some(Fault { id, message }) => format!(
+                    "{}  {name:<18} {status}  {id}: {}\n",
+                    Colour::Red.paint("FAIL"),
+                    visible(message.as_bytes())
+                ),
+            })?;
+        }
+        if let Some(path) = &self.path {
+            print_line(&format!("probed path: {path}"))?;
+        }
+        if self.is_shadowfeed() {
+            print_line(&format!("ShadowFeed's connection test: {}", self.outcome))?;
+        }
+        Ok(all_hold)
+    }
+}

@@ -1,0 +1,68 @@
+//! Accepting connections until told to stop.
+
+use std::{io, sync::Arc, time::Duration};
+
+use hyper::{server::conn::http1, service::service_fn};
+use hyper_util::{
+    rt::{TokioIo, TokioTimer},
+    server::graceful::GracefulShutdown,
+};
+use tokio::{net::TcpListener, time};
+
+use super::{Args, Gate};
+use crate::{
+    Outcome,
+    output::{log, print_line},
+};
+
+pub async fn serve(args: &Args, gate: Arc<Gate>) -> Outcome {
+    let listener =
+        TcpListener::bind(&args.listen).await.map_err(|error| format!("cannot listen on {}: {error}", args.listen))?;
+    let mut stop = std::pin::pin!(stop_signal()?);
+    print_line(&format!("listening on http://{}", listener.local_addr()?))?;
+
+    let (connections, mut http) = (GracefulShutdown::new(), http1::Builder::new());
+    http.timer(TokioTimer::new()).header_read_timeout(args.header_timeout).half_close(true);
+    loop {
+        let accepted = tokio::select! {
+            accepted = listener.accept() => accepted,
+            () = &mut stop => break,
+        };
+        match accepted {
+            Ok((stream, _)) => {
+                let _ = stream.set_nodelay(true);
+                let gate = gate.clone();
+                let service = service_fn(move |request| gate.clone().handle(request));
+                tokio::spawn(connections.watch(http.serve_connection(TokioIo::new(stream), service)));
+            }
+            // Most likely there are no file descriptors left, and some will soon be freed.
+            Err(error) => {
+                log(&format!("cannot accept a connection: {error}"));
+                time::sleep(Duration::from_millis(100)).await;
+            }
+        }
+    }
+    drop(listener);
+    if time::timeout(args.upstream_timeout, connections.shutdown()).await.is_err() {
+        log("stopping with requests still in flight");
+    }
+    Ok(true)
+}
+
+/// Registered at once, so that a signal that follows the first line of output is not fatal.
+#[cfg(unix)]
+fn stop_signal() -> io::Result<impl Future<Output = ()>> {
+    use tokio::signal::unix::{SignalKind, signal};
+    let (mut interrupt, mut terminate) = (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
+    Ok(async move {
+        tokio::select! {
+            _ = interrupt.recv() => {}
+            _ = terminate.recv() => {}
+        }
+    })
+}
+
+#[cfg(not(unix))]
+fn stop_signal() -> io::Result<impl Future<Output = ()>> {
+    Ok(async { tokio::signal::ctrl_c().await.unwrap_or_default() })
+}

@@ -1,0 +1,41 @@
+//! `countersign vectors`.
+
+use std::path::PathBuf;
+
+use countersign::conformance::VectorFile;
+
+use crate::{Outcome, options::Definitions, output::print_line, source::read_text};
+
+const MAX_FILE_LENGTH: usize = 128 << 20;
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    definitions: Definitions,
+    /// Vector files; - for standard input
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
+}
+
+pub fn run(args: &Args) -> Outcome {
+    let registry = args.definitions.registry()?;
+    let (mut passed, mut total) = (0, 0);
+    for path in &args.files {
+        let file = VectorFile::parse(&read_text(path, MAX_FILE_LENGTH)?)
+            .map_err(|error| format!("{}: {error}", path.display()))?;
+        for vector in file.vectors() {
+            total += 1;
+            match vector.run(&registry) {
+                Ok(()) => passed += 1,
+                Err(failure) => print_line(&format!(
+                    "FAILED {}: {}: {}: {failure}",
+                    path.display(),
+                    vector.scheme(),
+                    vector.name()
+                ))?,
+            }
+        }
+    }
+    print_line(&format!("{passed} of {total} vectors passed"))?;
+    Ok(passed == total)
+}

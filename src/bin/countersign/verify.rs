@@ -1,0 +1,107 @@
+//! `countersign verify`.
+
+use std::{
+    io::{self, Read},
+    time::Duration,
+};
+
+use countersign::{Error, ErrorCode, Field, SignatureScheme, Verified, Verifier};
+use serde_json::{Value, json};
+
+use crate::{
+    Fatal, Outcome,
+    input::Capture,
+    keys::KeyArgs,
+    options::{SchemeArgs, Tolerance, seconds},
+    output::{Colour, print, print_json, visible},
+    source::Source,
+};
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    pub scheme: SchemeArgs,
+    #[command(flatten)]
+    pub keys: KeyArgs,
+    /// Verify as of this Unix time, to the millisecond
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    now: Option<Duration>,
+    #[command(flatten)]
+    tolerance: Tolerance,
+    /// Print one JSON object
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub source: Source,
+}
+
+impl Args {
+    /// One with no keys yet.
+    pub fn verifier(&self, scheme: std::sync::Arc<dyn SignatureScheme>) -> Result<Verifier, Fatal> {
+        let verifier = self.tolerance.apply(self.scheme.verifier(scheme)?);
+        Ok(self.now.into_iter().fold(verifier, |verifier, now| verifier.with_clock(move || now)))
+    }
+}
+
+pub fn run(args: &Args) -> Outcome {
+    let verifier = args.verifier(args.scheme.required()?)?.with_keys(args.keys.read()?)?;
+    let Capture { head, mut body } = args.source.open()?;
+    let verdict = stream(&verifier, &head.as_request(), &mut body)?;
+    // A body that was cut short is the first thing to know, whatever the head made of it.
+    if verdict.as_ref().is_err_and(|error| error.code() != ErrorCode::TooLarge) {
+        io::copy(&mut body, &mut io::sink())?;
+    }
+    if args.json {
+        print_json(&verdict_json(verdict.as_ref()))?;
+    } else {
+        print(verdict_line(verdict.as_ref()))?;
+    }
+    Ok(verdict.is_ok())
+}
+
+fn stream(
+    verifier: &Verifier,
+    head: &countersign::Request<'_>,
+    body: &mut dyn Read,
+) -> io::Result<Result<Verified, Error>> {
+    let mut verification = verifier.begin(head);
+    let mut chunk = vec![0; 64 << 10];
+    while let Ok(open) = &mut verification {
+        match body.read(&mut chunk)? {
+            0 => break,
+            length => verification = open.update(&chunk[..length]).and(verification),
+        }
+    }
+    Ok(verification.and_then(|open| open.finish()))
+}
+
+pub fn verdict_json(verdict: Result<&Verified, &Error>) -> Value {
+    match verdict {
+        Ok(verified) => json!({
+            "ok": true,
+            "scheme": verified.scheme(),
+            "version": verified.version(),
+            "key_index": verified.key_index(),
+            "covers": verified.covered().map(|field| field.as_str().replace(' ', "_")).collect::<Vec<_>>(),
+        }),
+        Err(error) => json!({"ok": false, "error": error.code().as_str(), "message": error.to_string()}),
+    }
+}
+
+pub fn verdict_line(verdict: Result<&Verified, &Error>) -> String {
+    match verdict {
+        Ok(verified) => {
+            let version = verified.version().map(|version| format!(" {version}")).unwrap_or_default();
+            let covered: Vec<&str> = verified.covered().map(Field::as_str).collect();
+            format!(
+                "{}: {}{version} signature covers {}\n",
+                Colour::Green.paint("accepted"),
+                verified.scheme(),
+                covered.join(", ")
+            )
+        }
+        Err(error) => {
+            format!("{} ({}): {}\n", Colour::Red.paint("rejected"), error.code(), visible(error.to_string().as_bytes()))
+        }
+    }
+}

@@ -1,0 +1,36 @@
+//! Test vectors and properties, for the built-in schemes and your own.
+//!
+//! ```
+//! use countersign::{Registry, conformance::VectorFile};
+//!
+//! let file = VectorFile::parse(r#"{"format": 1, "vectors": [{
+//!     "scheme": "github", "name": "unsigned", "secrets": ["test-secret"],
+//!     "request": {"method": "POST", "url": "/webhook", "headers": [], "body": "{}"},
+//!     "expect": "missing_signature"}]}"#)?;
+//! let registry = Registry::builtin();
+//! for vector in file.vectors() {
+//!     vector.run(&registry)?;
+//! }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod chunks;
+mod format;
+mod keys;
+mod properties;
+mod run;
+
+pub use format::{Vector, VectorFile};
+pub use keys::TestKeys;
+pub use properties::Properties;
+
+/// Why a vector or a property does not hold, or a vector file cannot be read.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct Failure(String);
+
+impl Failure {
+    fn new(reason: impl ToString) -> Self {
+        Self(reason.to_string())
+    }
+}

@@ -1,0 +1,130 @@
+//! The right signature, under the wrong name or in the wrong dress.
+
+use std::cmp::Reverse;
+
+use super::Mistake;
+use crate::{
+    crypto::decode_base64,
+    explain::{Cause, trial::Trial},
+    limit::MAX_HEADER_LENGTH,
+    scheme::{Algorithm, Draft, Encoding, Stamp},
+};
+
+const MAX_HEADERS: usize = 128;
+const NEAREST_NAMES: usize = 3;
+const TIME_MARK: &str = "99999999999999";
+const ENCODINGS: [Encoding; 3] = [Encoding::Hex, Encoding::Base64, Encoding::Base64Url];
+
+/// The headers that the scheme's own signer would write, with placeholders in them.
+fn expected(trial: &Trial<'_>, algorithm: Algorithm) -> Vec<(String, String)> {
+    let (time_text, chosen_nonce) = (Some(TIME_MARK.into()), Some("nonce".into()));
+    let stamp = Stamp { now: 0, time_text, chosen_nonce, random_nonce: None, key_id: None, algorithm };
+    trial.with_view(|view| Draft::fill(trial.verifier.scheme(), view, &stamp, &[])).unwrap_or_default().headers
+}
+
+pub(super) fn misnamed(trial: &Trial<'_>) -> Vec<Mistake<'static>> {
+    let mut missing = expected(trial, trial.verifier.spec().algorithms[0]);
+    missing.retain(|(name, _)| trial.head.header(name).is_none());
+    let nearest = |wanted: &str| {
+        let mut names: Vec<&str> = trial.head.headers.iter().take(MAX_HEADERS).map(|(name, _)| name.as_str()).collect();
+        names.retain(|name| name.len() <= 2 * wanted.len() + 16 && likeness(name, wanted) >= 30);
+        names.sort_by_key(|name| Reverse(likeness(name, wanted)));
+        names.into_iter().take(NEAREST_NAMES).map(|name| (name.to_owned(), wanted.to_owned())).collect::<Vec<_>>()
+    };
+    let choices: Vec<Vec<(String, String)>> = missing.iter().map(|(name, _)| nearest(name)).collect();
+    let mut renamings: Vec<Vec<(String, String)>> =
+        choices.iter().flatten().map(|renaming| vec![renaming.clone()]).collect();
+    // Whatever mangled one name may have mangled them all.
+    renamings.extend(
+        Some(choices.iter().filter_map(|choice| choice.first().cloned()).collect::<Vec<_>>())
+            .filter(|all| all.len() > 1),
+    );
+
+    let mistake = |renaming: Vec<(String, String)>| {
+        let (sent, wanted): (Vec<_>, Vec<_>) =
+            renaming.iter().map(|(sent, wanted)| (trial.quote(sent), wanted.as_str())).unzip();
+        let (message, fix) = (
+            format!("The request has {} in place of {}.", sent.join(", "), wanted.join(", ")),
+            format!("Send it as {}.", wanted.join(", ")),
+        );
+        Mistake::new(Cause::HeaderName, message, fix, move |trial| {
+            for (name, _) in &mut trial.head_mut().headers {
+                if let Some((_, wanted)) = renaming.iter().find(|(sent, _)| sent == name) {
+                    name.clone_from(wanted);
+                }
+            }
+        })
+    };
+    renamings.into_iter().map(mistake).collect()
+}
+
+/// The share of letter pairs in common, from 0 to 100.
+fn likeness(a: &str, b: &str) -> usize {
+    let pairs = |name: &str| {
+        let letters: Vec<u8> =
+            name.bytes().filter(u8::is_ascii_alphanumeric).map(|byte| byte.to_ascii_lowercase()).collect();
+        letters.windows(2).map(|pair| [pair[0], pair[1]]).collect::<Vec<_>>()
+    };
+    let (a, b) = (pairs(a), pairs(b));
+    200 * a.iter().filter(|pair| b.contains(pair)).count() / (a.len() + b.len()).max(1)
+}
+
+pub(super) fn misencoded(trial: &Trial<'_>) -> Vec<Mistake<'static>> {
+    let algorithm = trial.verifier.spec().algorithms[0];
+    let placeholder = vec![Draft::PLACEHOLDER; algorithm.max_length()];
+    let mut mistakes = Vec::new();
+    for (name, shape) in expected(trial, algorithm) {
+        let Some(encoding) = ENCODINGS.into_iter().find(|encoding| shape.contains(&encoding.encode(&placeholder)))
+        else {
+            continue;
+        };
+        let sent = trial.head.header(&name).filter(|value| value.len() <= MAX_HEADER_LENGTH);
+        let Some(sent) = sent.and_then(|value| str::from_utf8(value).ok()) else { continue };
+        let time =
+            words(sent).find(|word| (9..=13).contains(&word.len()) && word.bytes().all(|byte| byte.is_ascii_digit()));
+        let slot = encoding.encode(&placeholder);
+        let fix = format!(
+            "Send {name}: {}, with the signature in {}.",
+            shape.replace(&slot, "SIGNATURE").replace(TIME_MARK, "TIME"),
+            encoding.name()
+        );
+
+        for (word, found, bytes) in words(sent).filter_map(|word| decode_any(word, algorithm)).take(4) {
+            let right = encoding.encode(&bytes);
+            let message = match word.eq_ignore_ascii_case(&right) {
+                true => format!("The signature in {name} is right, but its prefix or label is missing or wrong."),
+                false => format!("The signature in {name} is right, but it is written in {found}."),
+            };
+            for value in
+                [sent.replace(word, &right), shape.replace(TIME_MARK, time.unwrap_or("")).replace(&slot, &right)]
+            {
+                let name = name.clone();
+                mistakes.push(Mistake::new(Cause::SignatureEncoding, &message, &fix, move |trial| {
+                    trial.head_mut().set_header(&name, &*value)
+                }));
+            }
+        }
+    }
+    mistakes
+}
+
+/// Each entry of a header, and what follows its label.
+fn words(value: &str) -> impl Iterator<Item = &str> {
+    value
+        .split([',', ';', ' ', ':', '"'])
+        .flat_map(|entry| [Some(entry), entry.split_once('=').map(|(_, value)| value)])
+        .flatten()
+}
+
+fn decode_any(word: &str, algorithm: Algorithm) -> Option<(&str, &'static str, Vec<u8>)> {
+    let base64 = |text: &str| decode_base64(text.as_bytes()).map(|bytes| bytes.to_vec());
+    let readings = [
+        ("hex", hex::decode(word).ok()),
+        (if word.ends_with('=') { "base64" } else { "unpadded base64" }, base64(word)),
+        ("base64url", base64(&word.replace('-', "+").replace('_', "/"))),
+        ("base64 of its hex", base64(word).and_then(|text| hex::decode(text).ok())),
+    ];
+    readings
+        .into_iter()
+        .find_map(|(name, bytes)| Some((word, name, bytes.filter(|bytes| algorithm.allows_length(bytes.len()))?)))
+}

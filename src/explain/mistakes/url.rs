@@ -1,0 +1,161 @@
+//! A path, query or origin that is not the one that was signed.
+
+use super::{Mistake, edit_field};
+use crate::{
+    Field,
+    explain::{Cause, trial::Trial},
+    request::{split_origin, split_port, split_query},
+    scheme::{Labelled, Piece, Transcript},
+    settings::parse_origin,
+};
+
+const MAX_PREFIX_SEGMENTS: usize = 6;
+
+fn path_and_query<'t>(trial: &'t Trial<'_>) -> (&'t str, Option<&'t str>) {
+    split_query(split_origin(&trial.head.url).1)
+}
+
+fn header<'t>(trial: &'t Trial<'_>, name: &str) -> Option<&'t str> {
+    Some(str::from_utf8(trial.head.header(name)?).ok()?.split(',').next()?.trim()).filter(|value| value.len() <= 256)
+}
+
+fn set_path(trial: &mut Trial<'_>, change: impl Fn(&str) -> String) {
+    let (origin, target) = split_origin(&trial.head.url);
+    let (path, _) = split_query(target);
+    trial.head_mut().url = [origin.unwrap_or(""), &change(path), &target[path.len()..]].concat();
+}
+
+pub(super) fn prefixes(trial: &Trial<'_>) -> Vec<Mistake<'static>> {
+    let (path, _) = path_and_query(trial);
+    let mut mistakes = Vec::new();
+    if trial.settings.mount_prefix.is_some() {
+        let message = "The sender signed the whole path, mount prefix included.";
+        mistakes.push(Mistake::new(Cause::PathPrefix, message, "Remove mount_prefix.", |trial| {
+            trial.settings.mount_prefix = None
+        }));
+    }
+    let ends = path.match_indices('/').map(|(at, _)| at).chain([path.len()]);
+    for prefix in ends
+        .map(|end| &path[..end])
+        .filter(|prefix| !prefix.is_empty() && !prefix.ends_with('/'))
+        .take(MAX_PREFIX_SEGMENTS)
+    {
+        let (shown, prefix) = (trial.quote(prefix), prefix.to_owned());
+        let (message, fix) = (
+            format!("The sender signed the path without its prefix {shown}."),
+            format!("Set mount_prefix to {shown} (--mount-prefix {shown})."),
+        );
+        mistakes.push(Mistake::new(Cause::PathPrefix, message, fix, move |trial| {
+            trial.settings.mount_prefix = Some(prefix.clone())
+        }));
+    }
+    let original = ["x-original-uri", "x-forwarded-uri", "x-original-url", "x-envoy-original-path"];
+    let reported = original.into_iter().filter_map(|name| split_query(header(trial, name)?).0.strip_suffix(path));
+    for lost in
+        reported.chain(header(trial, "x-forwarded-prefix")).chain(["/api", "/v1", "/api/v1", "/webhooks", "/prod"])
+    {
+        let message =
+            format!("The sender signed the path with the prefix {}, which was removed on the way.", trial.quote(lost));
+        let fix = "Verify the path as it was sent: before the proxy or router strips it.";
+        let lost = lost.trim_end_matches('/').to_owned();
+        mistakes.push(Mistake::new(Cause::PathPrefix, message, fix, move |trial| {
+            set_path(trial, |path| format!("{lost}{path}"))
+        }));
+    }
+    mistakes
+}
+
+pub(super) fn trailing_slash(trial: &Trial<'_>) -> Option<Mistake<'static>> {
+    let (path, _) = path_and_query(trial);
+    let signed = if path.ends_with('/') { "without" } else { "with" };
+    let message = format!("The sender signed the path {signed} a trailing slash.");
+    let fix = "Register the URL exactly as it is served, and verify before any redirect or rewrite.";
+    let toggle = |path: &str| path.strip_suffix('/').map_or_else(|| format!("{path}/"), String::from);
+    (path.len() > 1).then(|| Mistake::new(Cause::TrailingSlash, message, fix, move |trial| set_path(trial, toggle)))
+}
+
+pub(super) fn queries(trial: &Trial<'_>, transcript: &Transcript) -> Vec<Mistake<'static>> {
+    let sent = path_and_query(trial).1.unwrap_or("");
+    let is_signed = transcript.covers(Field::Query);
+    let fix = if is_signed {
+        "Sign the query as the scheme writes it; `canonical` prints the exact string."
+    } else {
+        "Sign the path without its query."
+    };
+    let mut mistakes = Vec::new();
+    let mut add = |message: &str, after_path: String, query: Option<String>| {
+        mistakes.push(Mistake::in_pieces(Cause::Query, message, fix, move |pieces| {
+            edit_field(pieces, Field::Path, &|path| path.extend_from_slice(after_path.as_bytes()));
+            edit_field(pieces, Field::Query, &|written| match &query {
+                Some(query) if !query.is_empty() && written.starts_with(b"?") => *written = format!("?{query}").into(),
+                Some(query) => *written = query.clone().into(),
+                None => {}
+            });
+        }));
+    };
+    if is_signed && !sent.is_empty() {
+        let mut segments: Vec<&str> = sent.split('&').collect();
+        segments.sort_by_key(|segment| segment.split('=').next());
+        add("The sender left the query out of the signed string.", String::new(), Some(String::new()));
+        add("The sender signed the query as sent, without sorting it.", String::new(), Some(sent.into()));
+        add(
+            "The sender sorted the query as it was sent, which this scheme does not.",
+            String::new(),
+            Some(segments.join("&")),
+        );
+        add("The sender signed the query as part of the path.", format!("?{sent}"), Some(String::new()));
+    }
+    if transcript.covers(Field::Path) && !sent.is_empty() {
+        add(
+            "The sender signed the query with the path, where this scheme has the path alone.",
+            format!("?{sent}"),
+            None,
+        );
+    }
+    if is_signed {
+        mistakes.push(Mistake::in_pieces(Cause::Query, "The sender left out the query and its line.", fix, |pieces| {
+            if let Some(at) = pieces.iter().position(|piece| matches!(piece, Piece::Plain(Field::Query, _))) {
+                pieces.drain(at..pieces.len().min(at + 2));
+            }
+        }));
+    }
+    mistakes
+}
+
+pub(super) fn origins(trial: &Trial<'_>) -> Vec<Mistake<'static>> {
+    let known = [trial.settings.origin.as_deref(), split_origin(&trial.head.url).0];
+    let forwarded = header(trial, "forwarded").and_then(|value| {
+        let (_, host) =
+            Labelled::new(value.as_bytes(), b';', b'=').find(|(name, _)| name.eq_ignore_ascii_case(b"host"))?;
+        Some(str::from_utf8(host).ok()?.trim_matches('"'))
+    });
+    let reported = [header(trial, "x-forwarded-host"), forwarded, header(trial, "host")].into_iter().flatten();
+    let mut authorities: Vec<String> = known
+        .iter()
+        .flatten()
+        .filter_map(|it| Some(it.split_once("://")?.1))
+        .chain(reported)
+        .map(String::from)
+        .collect();
+    for host in authorities.clone().iter().map(|authority| split_port(authority).0) {
+        authorities
+            .extend([host.into(), host.strip_prefix("www.").map_or_else(|| format!("www.{host}"), String::from)]);
+        let ports = header(trial, "x-forwarded-port").into_iter().chain(["443", "80", "8443", "8080", "3000"]);
+        authorities.extend(ports.map(|port| format!("{host}:{port}")));
+    }
+    let mut origins: Vec<String> = Vec::new();
+    for origin in
+        authorities.iter().flat_map(|authority| ["https", "http"].map(|scheme| format!("{scheme}://{authority}")))
+    {
+        if parse_origin(&origin) == Some(&origin) && !origins.contains(&origin) {
+            origins.push(origin);
+        }
+    }
+    let mistake = |origin: String| {
+        let shown = trial.quote(&origin);
+        let (message, fix) =
+            (format!("The sender signed the origin {shown}."), format!("Set the origin to it (--origin {shown})."));
+        Mistake::new(Cause::Origin, message, fix, move |trial| trial.settings.origin = Some(origin.clone()))
+    };
+    origins.into_iter().map(mistake).collect()
+}

@@ -1,0 +1,102 @@
+//! Why a signature failed.
+//!
+//! The known mistakes are tried, alone and in pairs, and one is reported only if it makes the
+//! signature verify. The search is bounded and never changes the verdict. It is for developers:
+//! never put its findings in an HTTP response.
+//!
+//! ```
+//! use countersign::{OwnedRequest, Signer, Verifier, explain::Cause, schemes::Starship};
+//!
+//! let mut request = OwnedRequest::new("GET", "/orders");
+//! Signer::new(Starship, "secret")?.sign(&request.as_request())?.apply_to(&mut request);
+//! request.url = "/api/orders".into();
+//!
+//! let explanation = Verifier::new(Starship, "secret")?.explain(&request.as_request());
+//! assert_eq!(explanation.findings()[0].cause(), Cause::PathPrefix);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod clock;
+mod finding;
+mod mistakes;
+mod search;
+mod trial;
+
+pub use finding::{Cause, Explanation, Finding};
+use search::Search;
+
+use crate::{Error, Registry, Request, Secret, Verifier, scheme::Claim};
+
+impl Verifier {
+    /// Verifies a request, and if it fails, looks for the mistake. [`Explainer`] has more options.
+    pub fn explain(&self, request: &Request<'_>) -> Explanation {
+        Explainer::new(self.clone()).explain(request)
+    }
+}
+
+/// Explains a failure when the scheme is in doubt, or the secret does not suit it.
+#[derive(Debug, Clone)]
+#[must_use]
+pub struct Explainer {
+    /// Never empty.
+    verifiers: Vec<Verifier>,
+    secrets: Option<Vec<Secret>>,
+    registry: Registry,
+}
+
+impl Explainer {
+    /// Explains this verifier's verdicts.
+    pub fn new(verifier: Verifier) -> Self {
+        Self { verifiers: vec![verifier], secrets: None, registry: Registry::builtin() }
+    }
+
+    /// Adds a verifier that the request may have been meant for. The one that explains it best is reported.
+    pub fn or(mut self, verifier: Verifier) -> Self {
+        self.verifiers.push(verifier);
+        self
+    }
+
+    /// Uses these secrets in place of the verifiers' keys, even if a scheme would refuse them as they are.
+    pub fn with_secrets(self, secrets: impl IntoIterator<Item = impl Into<Secret>>) -> Self {
+        Self { secrets: Some(secrets.into_iter().map(Into::into).collect()), ..self }
+    }
+
+    /// Sets the schemes that are tried for [`Cause::WrongScheme`]: by default, the built-in ones.
+    pub fn with_registry(self, registry: Registry) -> Self {
+        Self { registry, ..self }
+    }
+
+    /// Verifies a request, and if it fails, looks for the mistake.
+    pub fn explain(&self, request: &Request<'_>) -> Explanation {
+        let mut verifiers: Vec<Verifier> = self.verifiers.iter().map(|verifier| self.keyed(verifier)).collect();
+        let distance = |verifier: &Verifier| match (
+            verifier.verify(request),
+            Claim::read(verifier.scheme(), &verifier.view(request)),
+        ) {
+            (Ok(_), _) => 0,
+            (Err(Error::Mismatch | Error::UnknownOrigin), _) => 1,
+            (_, Ok(_)) => 2,
+            (_, Err(Error::MissingSignature { .. })) => 4,
+            _ => 3,
+        };
+        verifiers.sort_by_cached_key(distance);
+        // Where the scheme is open, another scheme is a candidate rather than a cause.
+        let others = if verifiers.len() == 1 { self.registry.clone() } else { Registry::empty() };
+        let mut search = Search::new(request, others);
+        let mut explain =
+            |verifier: &Verifier| search.explain(verifier, self.secrets.as_ref().unwrap_or(&verifier.ring.secrets));
+
+        let closest = explain(&verifiers[0]);
+        if closest.is_conclusive() {
+            return closest;
+        }
+        verifiers[1..].iter().map(explain).find(Explanation::is_conclusive).unwrap_or(closest)
+    }
+
+    /// A verifier whose scheme refuses the secrets is left with none, and so accepts nothing.
+    fn keyed(&self, verifier: &Verifier) -> Verifier {
+        let Some(secrets) = &self.secrets else { return verifier.clone() };
+        let keyless = Verifier { config: verifier.config.clone(), ring: Default::default() };
+        keyless.clone().with_keys(secrets.clone()).unwrap_or(keyless)
+    }
+}

@@ -1,0 +1,101 @@
+//! Reading and signing the `http` crate's requests.
+
+use http::{HeaderMap, HeaderName, HeaderValue, Method, Uri, request::Parts};
+
+use crate::{Error, Headers, Request, Signed, Signer};
+
+impl Headers for HeaderMap {
+    fn for_each<'a>(&'a self, visit: &mut dyn FnMut(&'a str, &'a [u8])) {
+        self.iter().for_each(|(name, value)| visit(name.as_str(), value.as_bytes()));
+    }
+
+    fn for_each_value<'a>(&'a self, name: &str, visit: &mut dyn FnMut(&'a [u8])) {
+        self.get_all(name).iter().for_each(|value| visit(value.as_bytes()));
+    }
+}
+
+/// A received head. The URI's origin is the client's word, so it is not believed.
+impl<'a> From<&'a Parts> for Request<'a> {
+    fn from(parts: &'a Parts) -> Self {
+        Self::received(&parts.method, &parts.uri, &parts.headers)
+    }
+}
+
+/// A received request. The URI's origin is the client's word, so it is not believed.
+impl<'a, B: AsRef<[u8]>> From<&'a http::Request<B>> for Request<'a> {
+    fn from(request: &'a http::Request<B>) -> Self {
+        Self::received(request.method(), request.uri(), request.headers()).with_body(request.body().as_ref())
+    }
+}
+
+impl<'a> Request<'a> {
+    pub(crate) fn received(method: &'a Method, uri: &'a Uri, headers: &'a HeaderMap) -> Self {
+        let (target, authority) = (uri.path_and_query().map_or("", |target| target.as_str()), uri.authority());
+        Self {
+            method: method.as_str(),
+            origin: None,
+            authority: authority.map(|it| it.as_str()),
+            target,
+            headers,
+            body: &[],
+        }
+    }
+}
+
+impl Signer {
+    /// Signs an outgoing request in place. Its body may be a `Vec<u8>`, a `String` or `Bytes`.
+    ///
+    /// ```
+    /// use countersign::{Signer, Verifier, schemes::Starship};
+    ///
+    /// let mut request = http::Request::post("https://example.com/orders").body(b"{}".to_vec())?;
+    /// Signer::new(Starship, "secret")?.sign_http(&mut request)?;
+    ///
+    /// Verifier::new(Starship, "secret")?.verify(&(&request).into())?;
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn sign_http<B: AsRef<[u8]> + TryFrom<Vec<u8>>>(&self, request: &mut http::Request<B>) -> Result<(), Error> {
+        let uri = request.uri();
+        let port = uri.port().map(|port| format!(":{port}")).unwrap_or_default();
+        let origin = uri.scheme().zip(uri.host()).map(|(scheme, host)| format!("{scheme}://{host}{port}"));
+        let mut signed = self.sign(&Request { origin: origin.as_deref(), ..Request::from(&*request) })?;
+
+        let uri = signed.target().map(|target| with_target(uri, target)).transpose()?;
+        let unfit = |_| Error::malformed("the signed body", "does not fit the request's body type");
+        let body = signed.body.take().map(B::try_from).transpose().map_err(unfit)?;
+        apply_headers(&signed, request.headers_mut())?;
+        if let Some(uri) = uri {
+            *request.uri_mut() = uri;
+        }
+        if let Some(body) = body {
+            *request.body_mut() = body;
+        }
+        Ok(())
+    }
+}
+
+fn with_target(uri: &Uri, target: &str) -> Result<Uri, Error> {
+    let mut parts = uri.clone().into_parts();
+    parts.path_and_query = target.parse().ok();
+    let has_target = parts.path_and_query.is_some();
+    Uri::from_parts(parts)
+        .ok()
+        .filter(|_| has_target)
+        .ok_or_else(|| Error::malformed("the signed target", "is not a URI"))
+}
+
+/// Makes every change or none.
+pub(super) fn apply_headers(signed: &Signed, headers: &mut HeaderMap) -> Result<(), Error> {
+    let convert = |(name, value): (&str, &str)| {
+        let converted = HeaderName::try_from(name).ok().zip(HeaderValue::try_from(value).ok());
+        converted.ok_or_else(|| Error::malformed(name, "cannot be sent as a header"))
+    };
+    let added = signed.headers().map(convert).collect::<Result<Vec<_>, Error>>()?;
+    signed.removed_headers().for_each(|name| drop(headers.remove(name)));
+    for (name, mut value) in added {
+        // Keeps the signature out of the request's `Debug` output.
+        value.set_sensitive(true);
+        headers.insert(name, value);
+    }
+    Ok(())
+}

@@ -1,0 +1,5 @@
+//! Conversions from other crates' request types.
+
+mod http;
+#[cfg(feature = "reqwest")]
+mod reqwest;
