@@ -19,18 +19,30 @@ impl<T, const INLINE: usize> Few<T, INLINE> {
         self.length
     }
 
-    #[inline]
-    pub fn push(&mut self, item: T) {
-        match self.inline.get_mut(self.length) {
-            Some(slot) => *slot = Some(item),
-            None => self.spilled.push(item),
-        }
+    #[inline(always)]
+    pub fn push(&mut self, item: T) -> &mut T {
         self.length += 1;
+        match self.inline.get_mut(self.length - 1) {
+            Some(slot) => slot.insert(item),
+            None => {
+                self.spilled.push(item);
+                &mut self.spilled[self.length - 1 - INLINE]
+            }
+        }
+    }
+
+    pub fn pop(&mut self) {
+        self.length = self.length.saturating_sub(1);
+        match self.inline.get_mut(self.length) {
+            Some(slot) => *slot = None,
+            None => drop(self.spilled.pop()),
+        }
     }
 
     #[inline]
     pub fn iter(&self) -> impl Iterator<Item = &T> {
-        self.inline.iter().map_while(Option::as_ref).chain(&self.spilled)
+        (0..self.length)
+            .filter_map(|index| self.inline.get(index).map_or_else(|| self.spilled.get(index - INLINE), Option::as_ref))
     }
 
     pub fn iter_mut(&mut self) -> impl Iterator<Item = &mut T> {

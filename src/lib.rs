@@ -49,6 +49,7 @@ pub mod x402;
 mod crypto;
 mod error;
 mod few;
+mod headers;
 #[cfg(feature = "http")]
 mod interop;
 #[cfg(feature = "json")]
@@ -57,15 +58,17 @@ mod limit;
 mod query;
 mod registry;
 mod request;
+mod scan;
 mod secret;
 mod settings;
 mod signer;
 mod verifier;
 
 pub use error::{ConfigError, Error, ErrorCode};
+pub use headers::Headers;
 pub use limit::Limit;
 pub use registry::Registry;
-pub use request::{Headers, OwnedRequest, Request};
+pub use request::{OwnedRequest, Request};
 #[doc(no_inline)]
 pub use scheme::{Field, IntoScheme, SignatureScheme};
 pub use secret::Secret;

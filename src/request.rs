@@ -3,65 +3,10 @@
 use alloc::{string::String, vec::Vec};
 use core::fmt;
 
-/// A request's headers, in whatever container a framework keeps them.
-///
-/// Arrays, vectors and slices of `(name, value)` pairs implement it, as do the header maps of
-/// `http` and `actix-web` under those features.
-pub trait Headers: Sync {
-    /// Visits every header. Values that share a name come in the order they arrived.
-    fn for_each<'a>(&'a self, visit: &mut dyn FnMut(&'a str, &'a [u8]));
-
-    /// Visits every value of one header, whatever the case of its name.
-    #[inline]
-    fn for_each_value<'a>(&'a self, name: &str, visit: &mut dyn FnMut(&'a [u8])) {
-        self.for_each(&mut |candidate, value| {
-            if same_name(candidate, name) {
-                visit(value);
-            }
-        });
-    }
-}
-
-/// The exact comparison is much the faster, and most frameworks hand over lower-case names.
-#[inline]
-pub(crate) fn same_name(a: &str, b: &str) -> bool {
-    a.len() == b.len() && (a == b || a.eq_ignore_ascii_case(b))
-}
-
-impl<N: AsRef<str> + Sync, V: AsRef<[u8]> + Sync> Headers for [(N, V)] {
-    #[inline]
-    fn for_each<'a>(&'a self, visit: &mut dyn FnMut(&'a str, &'a [u8])) {
-        for (name, value) in self {
-            visit(name.as_ref(), value.as_ref());
-        }
-    }
-}
-
-impl<N: AsRef<str> + Sync, V: AsRef<[u8]> + Sync, const LEN: usize> Headers for [(N, V); LEN] {
-    #[inline]
-    fn for_each<'a>(&'a self, visit: &mut dyn FnMut(&'a str, &'a [u8])) {
-        self.as_slice().for_each(visit);
-    }
-}
-
-impl<N: AsRef<str> + Sync, V: AsRef<[u8]> + Sync> Headers for Vec<(N, V)> {
-    #[inline]
-    fn for_each<'a>(&'a self, visit: &mut dyn FnMut(&'a str, &'a [u8])) {
-        self.as_slice().for_each(visit);
-    }
-}
-
-impl<H: Headers + ?Sized> Headers for &H {
-    #[inline]
-    fn for_each<'a>(&'a self, visit: &mut dyn FnMut(&'a str, &'a [u8])) {
-        (**self).for_each(visit);
-    }
-
-    #[inline]
-    fn for_each_value<'a>(&'a self, name: &str, visit: &mut dyn FnMut(&'a [u8])) {
-        (**self).for_each_value(name, visit);
-    }
-}
+use crate::{
+    headers::{Headers, same_name},
+    scan,
+};
 
 /// A borrowed view of a request, exactly as it was on the wire.
 ///
@@ -216,7 +161,8 @@ pub(crate) fn split_origin(url: &str) -> (Option<&str>, &str) {
 
 #[inline]
 pub(crate) fn split_query(target: &str) -> (&str, Option<&str>) {
-    match target.bytes().position(|byte| byte == b'?') {
+    let has_query = scan::any(target.as_bytes(), |byte| byte == b'?');
+    match if has_query { target.find('?') } else { None } {
         Some(mark) => (&target[..mark], Some(&target[mark + 1..])),
         None => (target, None),
     }
@@ -237,12 +183,7 @@ pub(crate) fn default_port(origin: &str) -> &'static str {
 }
 
 /// Whether `text` can be a method or a header name.
+#[inline]
 pub(crate) fn is_token(text: &str) -> bool {
     !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"!#$%&'*+-.^_`|~".contains(&byte))
-}
-
-/// Written without an early exit, so that it vectorises.
-#[inline]
-pub(crate) fn has_control(bytes: &[u8]) -> bool {
-    bytes.iter().fold(false, |found, byte| found | byte.is_ascii_control())
 }

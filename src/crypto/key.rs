@@ -29,7 +29,7 @@ pub(crate) struct Key {
     pub index: usize,
     pub algorithm: Algorithm,
     bytes: Zeroizing<Vec<u8>>,
-    /// Keyed once, and cloned for each message.
+    /// Keyed once, and copied for each message.
     primed: Sink,
     curve: Option<CurveKey>,
 }
@@ -45,10 +45,10 @@ impl Key {
     }
 
     /// A sink for one message under this key.
-    #[inline]
+    #[inline(always)]
     pub fn start(&self, derivation: Option<&Derivation>) -> Sink {
         match derivation {
-            None => self.primed.clone(),
+            None => self.primed.unused_copy(),
             Some(derivation) => self.derive(derivation).unwrap_or(Sink::Discard),
         }
     }
@@ -63,19 +63,37 @@ impl Key {
     }
 
     /// One of `signatures` that fits the message in `sink`. All are tried, whichever fits.
-    #[inline]
-    pub fn find_match<'s>(&self, sink: Sink, signatures: impl Iterator<Item = &'s Signature>) -> Option<&'s Signature> {
-        let candidates = signatures.filter(|signature| signature.algorithm == self.algorithm);
-        match (&self.curve, sink) {
-            (Some(curve), Sink::Collect(message)) => candidates.filter(|s| curve.verify(&message, s.bytes())).last(),
-            (_, sink) => sink.finish(|mac| candidates.filter(|s| equal(mac, s.bytes())).last()).flatten(),
+    #[inline(always)]
+    pub fn find_match<'s>(
+        &self,
+        sink: &mut Sink,
+        signatures: impl Iterator<Item = &'s Signature>,
+    ) -> Option<&'s Signature> {
+        if let (Some(curve), Sink::Collect(message)) = (&self.curve, &*sink) {
+            return self.last_fit(signatures, |claimed| curve.verify(message, claimed));
         }
+        sink.finish(|mac| self.last_fit(signatures, |claimed| equal(mac, claimed))).flatten()
+    }
+
+    #[inline(always)]
+    fn last_fit<'s>(
+        &self,
+        signatures: impl Iterator<Item = &'s Signature>,
+        fits: impl Fn(&[u8]) -> bool,
+    ) -> Option<&'s Signature> {
+        let mut found = None;
+        for signature in signatures {
+            if signature.kind.algorithm == self.algorithm && fits(signature.bytes()) {
+                found = Some(signature);
+            }
+        }
+        found
     }
 
     pub fn sign(&self, sink: Sink) -> Result<Vec<u8>, Error> {
         let signature = match (&self.curve, sink) {
             (Some(curve), Sink::Collect(message)) => curve.sign(&message),
-            (_, sink) => sink.finish(<[u8]>::to_vec),
+            (_, mut sink) => sink.finish(<[u8]>::to_vec),
         };
         signature.ok_or_else(|| Error::unavailable("this key cannot sign"))
     }

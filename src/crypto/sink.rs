@@ -2,9 +2,17 @@
 
 use alloc::vec::Vec;
 
-use hmac::{Hmac, KeyInit, Mac};
+use hmac::{
+    EagerHash, KeyInit,
+    block_api::HmacCore,
+    digest::{
+        Output,
+        block_api::{Buffer, FixedOutputCore, UpdateCore},
+    },
+};
 use sha2::{Digest, Sha256, Sha512};
 use subtle::ConstantTimeEq;
+use zeroize::Zeroize;
 
 use crate::scheme::Algorithm;
 
@@ -12,18 +20,51 @@ use crate::scheme::Algorithm;
 ///
 /// Lengths are public. `subtle` compares a word at a time, since its barrier on every byte would
 /// cost as much as hashing a block.
-#[inline]
+#[inline(always)]
 pub(crate) fn equal(computed: &[u8], claimed: &[u8]) -> bool {
-    let (computed_words, computed_tail) = computed.as_chunks::<8>();
-    let (claimed_words, claimed_tail) = claimed.as_chunks::<8>();
-    let mut same = computed.len().ct_eq(&claimed.len());
-    for (a, b) in computed_words.iter().zip(claimed_words) {
-        same &= u64::from_ne_bytes(*a).ct_eq(&u64::from_ne_bytes(*b));
+    if computed.len() != claimed.len() {
+        return false;
     }
-    (same & computed_tail.ct_eq(claimed_tail)).into()
+    let (computed_words, computed_tail) = computed.as_chunks::<16>();
+    let (claimed_words, claimed_tail) = claimed.as_chunks::<16>();
+    let mut same = computed_tail.ct_eq(claimed_tail);
+    for (a, b) in computed_words.iter().zip(claimed_words) {
+        same &= u128::from_ne_bytes(*a).ct_eq(&u128::from_ne_bytes(*b));
+    }
+    same.into()
 }
 
-#[derive(Clone)]
+/// The `hmac` crate's own two halves. Its wrapper can finish only by value, and that move is slow.
+pub(crate) struct Hmac<D: EagerHash> {
+    core: HmacCore<D>,
+    buffer: Buffer<HmacCore<D>>,
+}
+
+impl<D: EagerHash> Hmac<D> {
+    fn new(key: &[u8]) -> Option<Self> {
+        Some(Self { core: HmacCore::new_from_slice(key).ok()?, buffer: Default::default() })
+    }
+
+    #[inline(always)]
+    fn unused_copy(&self) -> Self {
+        Self { core: self.core.clone(), buffer: Default::default() }
+    }
+
+    #[inline(always)]
+    fn update(&mut self, bytes: &[u8]) {
+        self.buffer.digest_blocks(bytes, |blocks| self.core.update_blocks(blocks));
+    }
+
+    #[inline(always)]
+    fn finish<T>(&mut self, read: impl FnOnce(&[u8]) -> T) -> T {
+        let mut mac = Output::<HmacCore<D>>::default();
+        self.core.finalize_fixed_core(&mut self.buffer, &mut mac);
+        let answer = read(&mac);
+        mac.zeroize();
+        answer
+    }
+}
+
 pub(crate) enum Sink {
     HmacSha256(Hmac<Sha256>),
     HmacSha512(Hmac<Sha512>),
@@ -37,11 +78,24 @@ pub(crate) enum Sink {
 impl Sink {
     pub fn hmac(algorithm: Algorithm, key: &[u8]) -> Option<Self> {
         match algorithm {
-            Algorithm::HmacSha256 => Hmac::new_from_slice(key).ok().map(Self::HmacSha256),
-            Algorithm::HmacSha512 => Hmac::new_from_slice(key).ok().map(Self::HmacSha512),
+            Algorithm::HmacSha256 => Hmac::new(key).map(Self::HmacSha256),
+            Algorithm::HmacSha512 => Hmac::new(key).map(Self::HmacSha512),
             #[cfg(feature = "sha1")]
-            Algorithm::HmacSha1 => Hmac::new_from_slice(key).ok().map(Self::HmacSha1),
+            Algorithm::HmacSha1 => Hmac::new(key).map(Self::HmacSha1),
             _ => None,
+        }
+    }
+
+    /// Another sink under the same key, from one that has taken no bytes.
+    #[inline(always)]
+    pub fn unused_copy(&self) -> Self {
+        match self {
+            Self::HmacSha256(mac) => Self::HmacSha256(mac.unused_copy()),
+            Self::HmacSha512(mac) => Self::HmacSha512(mac.unused_copy()),
+            #[cfg(feature = "sha1")]
+            Self::HmacSha1(mac) => Self::HmacSha1(mac.unused_copy()),
+            Self::Collect(_) => Self::Collect(Vec::new()),
+            Self::Sha256(_) | Self::Discard => Self::Discard,
         }
     }
 
@@ -62,15 +116,15 @@ impl Sink {
         }
     }
 
-    /// Lends the MAC or digest to `read`; a MAC is wiped afterwards.
-    #[inline]
-    pub fn finish<T>(self, read: impl FnOnce(&[u8]) -> T) -> Option<T> {
+    /// Lends the MAC or digest to `read`; a MAC is wiped afterwards. The sink is then spent.
+    #[inline(always)]
+    pub fn finish<T>(&mut self, read: impl FnOnce(&[u8]) -> T) -> Option<T> {
         match self {
-            Self::HmacSha256(mac) => Some(read(mac.finalize().as_bytes())),
-            Self::HmacSha512(mac) => Some(read(mac.finalize().as_bytes())),
+            Self::HmacSha256(mac) => Some(mac.finish(read)),
+            Self::HmacSha512(mac) => Some(mac.finish(read)),
             #[cfg(feature = "sha1")]
-            Self::HmacSha1(mac) => Some(read(mac.finalize().as_bytes())),
-            Self::Sha256(hash) => Some(read(&hash.finalize())),
+            Self::HmacSha1(mac) => Some(mac.finish(read)),
+            Self::Sha256(hash) => Some(read(&hash.finalize_reset())),
             Self::Collect(_) | Self::Discard => None,
         }
     }

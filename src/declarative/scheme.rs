@@ -4,7 +4,7 @@ use alloc::{format, string::String, vec::Vec};
 use core::time::Duration;
 
 use super::{Definition, definition::TimePlace, template::Step};
-use crate::{Error, request::same_name, scheme::*};
+use crate::{Error, headers::same_name, scheme::*};
 
 pub(super) const NUMBERED: &str = "{n}";
 
@@ -40,26 +40,21 @@ impl DeclaredScheme {
         };
         let list = ListHeader { name, separator: separator.as_bytes()[0], time_label, signature_label };
         let version = ["v0", "v1", "v2"].into_iter().find(|version| version == signature_label);
-        list.read(request.signature_header(name)?, claim, *encoding, *algorithm, version)
+        let kind = SignatureKind::new(*encoding, *algorithm);
+        list.read(request.signature_header(name)?, claim, version.map_or(kind, |version| kind.with_version(version)))
     }
 
     fn read_bare_signatures<'a>(&self, request: &View<'a>, claim: &mut Claim<'a>) -> Result<(), Error> {
         let Definition { signature_headers, prefix, algorithm, .. } = &self.definition;
         let mut unreadable = None;
-        let mut offered = 0;
         let mut offer = |name: &str, encoding| {
             let Some(value) = request.header(name)? else { return Ok(()) };
-            offered += 1;
-            crate::Limit::Signatures.check(offered, crate::limit::MAX_SIGNATURES)?;
-            let signature = match value.strip_prefix(prefix.as_bytes()) {
-                Some(text) => Signature::decode(name, text, encoding, *algorithm),
-                // Another kind of credential, such as a bearer token, is not a claim on this scheme.
-                None if same_name(name, "authorization") => return Ok(()),
-                None => Err(Error::malformed(name, format!("does not start with {prefix}"))),
-            };
-            match signature {
-                Ok(signature) => claim.add_signature(signature)?,
-                Err(error) => unreadable = Some(error),
+            let (kind, text) = (SignatureKind::new(encoding, *algorithm), value.strip_prefix(prefix.as_bytes()));
+            // Another kind of credential, such as a bearer token, is not a claim on this scheme.
+            let is_claim = text.is_some() || !same_name(name, "authorization");
+            if is_claim && !claim.offer_signature(text.unwrap_or_default(), kind)? {
+                let no_prefix = || Error::malformed(name, format!("does not start with {prefix}"));
+                unreadable = Some(text.map_or_else(no_prefix, |_| kind.unreadable(name)));
             }
             Ok::<(), Error>(())
         };

@@ -86,7 +86,7 @@ impl<'a> Trial<'a> {
         // Of several messages, perhaps only one was written wrongly: each bit turns an edit on.
         let all_edits = (1 << self.piece_edits.len()) - 1;
         let fewest_edits = if claim.parts.count_ones() > 1 { 0 } else { all_edits };
-        let mut forms = (0..=u8::MAX.into()).map_while(|form| claim.form(part, form));
+        let mut forms = (0..crate::limit::MAX_FORMS).map_while(|form| claim.form(part, form));
         forms.any(|form| {
             (fewest_edits..=all_edits).any(|chosen: usize| {
                 *spent += STEP_COST + self.body.len() + self.head.url.len() * 16;
@@ -103,7 +103,7 @@ impl<'a> Trial<'a> {
                         sink.update(&bytes);
                     }
                     *spent += if key.algorithm.is_public_key() { PUBLIC_KEY_COST } else { STEP_COST };
-                    key.find_match(sink, claim.signatures_of(part)).is_some()
+                    key.find_match(&mut sink, claim.signatures_of(part)).is_some()
                 })
             })
         })

@@ -5,12 +5,11 @@ use http::{HeaderMap, HeaderName, HeaderValue, Method, Uri, request::Parts};
 use crate::{Error, Headers, Request, Signed, Signer};
 
 impl Headers for HeaderMap {
+    #[inline(always)]
     fn for_each<'a>(&'a self, visit: &mut dyn FnMut(&'a str, &'a [u8])) {
-        self.iter().for_each(|(name, value)| visit(name.as_str(), value.as_bytes()));
-    }
-
-    fn for_each_value<'a>(&'a self, name: &str, visit: &mut dyn FnMut(&'a [u8])) {
-        self.get_all(name).iter().for_each(|value| visit(value.as_bytes()));
+        for (name, value) in self {
+            visit(name.as_str(), value.as_bytes());
+        }
     }
 }
 
@@ -29,6 +28,7 @@ impl<'a, B: AsRef<[u8]>> From<&'a http::Request<B>> for Request<'a> {
 }
 
 impl<'a> Request<'a> {
+    #[inline]
     pub(crate) fn received(method: &'a Method, uri: &'a Uri, headers: &'a HeaderMap) -> Self {
         let (target, authority) = (uri.path_and_query().map_or("", |target| target.as_str()), uri.authority());
         Self {

@@ -38,7 +38,7 @@ pub(super) fn marks(
     };
     let messages: Vec<(usize, usize)> = match claim.identifying_part {
         Some(part) => vec![(part, 0)],
-        None => claim.signed_parts().filter_map(|part| Some((part, proof.forms[part]?.into()))).collect(),
+        None => claim.signed_parts().filter_map(|part| Some((part, proof.form_of(part)?))).collect(),
     };
     for message in messages {
         let mut digest = Sink::sha256();

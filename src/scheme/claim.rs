@@ -3,13 +3,13 @@
 use alloc::{borrow::Cow, boxed::Box, vec::Vec};
 use core::{fmt, time::Duration};
 
-use super::{Signature, SignatureScheme, Time, TimeFormat, View};
+use super::{Signature, SignatureKind, SignatureScheme, Time, TimeFormat, View};
 use crate::{
     Error, Limit,
     crypto::Derivation,
     few::Few,
     limit::{MAX_PUBLIC_KEY_SIGNATURES, MAX_SIGNATURES},
-    request::has_control,
+    scan::has_control,
     settings::millis,
 };
 
@@ -23,6 +23,7 @@ pub struct Claim<'a> {
     time_text: Cow<'a, [u8]>,
     nonce: Option<Cow<'a, [u8]>>,
     pub(crate) signatures: Few<Signature, 4>,
+    offered: usize,
     /// A bit for each part that has a signature.
     pub(crate) parts: u32,
     pub(crate) any_part_suffices: bool,
@@ -49,6 +50,7 @@ impl<'a> Claim<'a> {
             time_text: Cow::Borrowed(&[]),
             nonce: None,
             signatures: Few::new(),
+            offered: 0,
             parts: 0,
             any_part_suffices: false,
             identifying_part: None,
@@ -74,7 +76,7 @@ impl<'a> Claim<'a> {
     }
 
     /// Records the signed time, which the verifier holds to the window.
-    #[inline]
+    #[inline(always)]
     pub fn set_time(&mut self, field: &str, text: impl Into<Cow<'a, [u8]>>, format: TimeFormat) -> Result<(), Error> {
         let text = text.into();
         self.time = Some(format.parse(field, &text)?);
@@ -97,7 +99,7 @@ impl<'a> Claim<'a> {
     }
 
     /// Records the nonce or id, which may be neither empty nor hold a control character.
-    #[inline]
+    #[inline(always)]
     pub fn set_nonce(&mut self, field: &str, nonce: impl Into<Cow<'a, [u8]>>) -> Result<(), Error> {
         let nonce = nonce.into();
         if nonce.is_empty() || has_control(&nonce) {
@@ -113,17 +115,28 @@ impl<'a> Claim<'a> {
         self.nonce.as_deref().unwrap_or_default()
     }
 
-    /// Adds a signature. More signatures for the same part cost no further pass over the body.
-    #[inline]
-    pub fn add_signature(&mut self, signature: Signature) -> Result<(), Error> {
-        Limit::Signatures.check(self.signatures.len().max(signature.part).saturating_add(1), MAX_SIGNATURES)?;
-        if signature.algorithm.is_public_key() {
-            let earlier = self.signatures.iter().filter(|other| other.algorithm.is_public_key()).count();
+    /// Decodes a signature and adds it. More for the same part cost no further pass over the body.
+    #[inline(always)]
+    pub fn add_signature(&mut self, field: &str, text: &[u8], kind: SignatureKind) -> Result<(), Error> {
+        if self.offer_signature(text, kind)? { Ok(()) } else { Err(kind.unreadable(field)) }
+    }
+
+    /// For a list of which any one may match: an unreadable signature is skipped, and the answer is false.
+    #[inline(always)]
+    pub fn offer_signature(&mut self, text: &[u8], kind: SignatureKind) -> Result<bool, Error> {
+        self.offered += 1;
+        Limit::Signatures.check(self.offered.max(kind.part.saturating_add(1)), MAX_SIGNATURES)?;
+        if kind.algorithm.is_public_key() {
+            let earlier = self.signatures.iter().filter(|other| other.kind.algorithm.is_public_key()).count();
             Limit::Signatures.check(earlier + 1, MAX_PUBLIC_KEY_SIGNATURES)?;
         }
-        self.parts |= 1 << signature.part;
-        self.signatures.push(signature);
-        Ok(())
+        let is_readable = self.signatures.push(Signature::empty(kind)).decode(text);
+        if is_readable {
+            self.parts |= 1 << kind.part;
+        } else {
+            self.signatures.pop();
+        }
+        Ok(is_readable)
     }
 
     /// Offers a spelling of whatever varies in a part's message; see [`Message::form`](super::Message::form).
@@ -186,7 +199,7 @@ impl<'a> Claim<'a> {
 
     #[inline]
     pub(crate) fn signatures_of(&self, part: usize) -> impl Iterator<Item = &Signature> {
-        self.signatures.iter().filter(move |signature| signature.part == part)
+        self.signatures.iter().filter(move |signature| signature.kind.part == part)
     }
 
     /// A part with no forms has one, which is empty.

@@ -6,7 +6,8 @@ use core::fmt;
 use super::{Algorithm, Encoding, SignatureScheme, TimeFormat, View};
 use crate::{
     Error, Signed,
-    request::{has_control, is_token, split_query},
+    request::{is_token, split_query},
+    scan::has_control,
 };
 
 /// What one signing uses, the same in both of its passes.

@@ -1,7 +1,7 @@
 //! Headers that list several signatures, such as `t=…,v1=…,v1=…`.
 
-use super::{Algorithm, Claim, Encoding, Signature};
-use crate::{Error, Limit, limit::MAX_SIGNATURES, query::split_once};
+use super::{Claim, SignatureKind};
+use crate::{Error, query::split_once, scan};
 
 /// The `label=value` entries of a header, trimmed. An entry with no `=` has an empty value.
 pub(crate) struct Labelled<'a> {
@@ -20,60 +20,17 @@ impl<'a> Labelled<'a> {
 impl<'a> Iterator for Labelled<'a> {
     type Item = (&'a [u8], &'a [u8]);
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
         let mut entry = self.rest.take()?;
-        // `contains` scans a word at a time, and the last entry is usually the long one.
-        if entry.contains(&self.separator)
+        // The last entry is usually the long one, and a scan rules a separator out faster than a search.
+        if scan::any(entry, |byte| byte == self.separator)
             && let Some((first, rest)) = split_once(entry, self.separator)
         {
             (entry, self.rest) = (first, Some(rest));
         }
         let (label, value) = split_once(entry, self.assign).unwrap_or((entry, b""));
-        Some((label.trim_ascii(), value.trim_ascii()))
-    }
-}
-
-/// Gathers signatures of which any may match, so an unreadable one is fatal only if all are.
-pub(crate) struct SignatureList {
-    encoding: Encoding,
-    offered: usize,
-    unreadable: Option<Algorithm>,
-}
-
-impl SignatureList {
-    #[inline]
-    pub fn new(encoding: Encoding) -> Self {
-        Self { encoding, offered: 0, unreadable: None }
-    }
-
-    #[inline]
-    pub fn offer(
-        &mut self,
-        claim: &mut Claim<'_>,
-        text: &[u8],
-        algorithm: Algorithm,
-        version: Option<&'static str>,
-    ) -> Result<(), Error> {
-        self.offered += 1;
-        Limit::Signatures.check(self.offered, MAX_SIGNATURES)?;
-        match Signature::parse(text, self.encoding, algorithm) {
-            Some(mut signature) => {
-                signature.version = version;
-                claim.add_signature(signature)?;
-            }
-            None => self.unreadable = Some(algorithm),
-        }
-        Ok(())
-    }
-
-    #[inline]
-    pub fn finish(self, claim: &Claim<'_>, header: &str, label: &str) -> Result<(), Error> {
-        match self.unreadable {
-            _ if claim.parts != 0 => Ok(()),
-            Some(algorithm) => Err(Signature::unreadable(header, self.encoding, algorithm)),
-            None => Err(no_entry(header, label)),
-        }
+        Some((scan::trim(label), scan::trim(value)))
     }
 }
 
@@ -87,24 +44,22 @@ pub(crate) struct ListHeader<'s> {
 
 impl ListHeader<'_> {
     /// Adds the signatures to `claim`, and returns the time's text: empty if there is no time label.
-    #[inline]
-    pub fn read<'a>(
-        &self,
-        header: &'a [u8],
-        claim: &mut Claim<'_>,
-        encoding: Encoding,
-        algorithm: Algorithm,
-        version: Option<&'static str>,
-    ) -> Result<&'a [u8], Error> {
-        let (mut signatures, mut time) = (SignatureList::new(encoding), None);
+    #[inline(always)]
+    pub fn read<'a>(&self, header: &'a [u8], claim: &mut Claim<'_>, kind: SignatureKind) -> Result<&'a [u8], Error> {
+        let (mut has_entry, mut time) = (false, None);
         for (label, value) in Labelled::new(header, self.separator, b'=') {
             if label == self.signature_label.as_bytes() {
-                signatures.offer(claim, value, algorithm, version)?;
-            } else if Some(label) == self.time_label.map(str::as_bytes) && *time.get_or_insert(value) != value {
+                has_entry = true;
+                claim.offer_signature(value, kind)?;
+            } else if Some(label) == self.time_label.map(str::as_bytes)
+                && time.replace(value).is_some_and(|other| other != value)
+            {
                 return Err(Error::malformed(self.name, "has two different times"));
             }
         }
-        signatures.finish(claim, self.name, self.signature_label)?;
+        if claim.parts == 0 {
+            return Err(if has_entry { kind.unreadable(self.name) } else { no_entry(self.name, self.signature_label) });
+        }
         match (self.time_label, time) {
             (Some(label), None) => Err(no_entry(self.name, label)),
             (_, time) => Ok(time.unwrap_or_default()),
@@ -113,6 +68,6 @@ impl ListHeader<'_> {
 }
 
 #[cold]
-fn no_entry(header: &str, label: &str) -> Error {
+pub(crate) fn no_entry(header: &str, label: &str) -> Error {
     Error::malformed(header, alloc::format!("has no {label} entry"))
 }

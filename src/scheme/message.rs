@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::fmt;
 
-use super::{Body, BodyNeeds, Claim, DigestAlgorithm, Piece, SignatureScheme, View};
+use super::{Body, BodyNeeds, Claim, DigestAlgorithm, Piece, SignatureScheme, View, codec};
 use crate::{
     Error,
     crypto::{Sink, equal},
@@ -108,29 +108,43 @@ pub struct Message<'m> {
     form: &'m [u8],
     pass: Pass,
     muted: bool,
-    pub(crate) pieces: Option<Vec<Piece>>,
-    pub(crate) coverage: Coverage,
-    pub(crate) needs: BodyNeeds,
-    /// Cleared when the body is not the one that the message describes.
-    pub(crate) fits_body: bool,
+    /// Short pieces gather here, since a hash's fixed cost for each update is more than theirs.
+    stage: [u8; STAGE_LENGTH],
+    /// Past the end of `stage` when pieces are not to go there.
+    staged: usize,
+    written: Written,
+}
+
+const STAGE_LENGTH: usize = 128;
+
+/// What a message turned out to be.
+#[derive(Default)]
+pub(crate) struct Written {
+    pub pieces: Option<Vec<Piece>>,
+    pub coverage: Coverage,
+    pub needs: BodyNeeds,
+    /// Set when the body is not the one that the message describes.
+    pub misfits_body: bool,
 }
 
 impl<'m> Message<'m> {
     #[inline]
     pub(crate) fn new(sink: &'m mut Sink, body: &'m Body<'m>, part: usize, form: &'m [u8], pass: Pass) -> Self {
-        let (coverage, needs) = Default::default();
-        Self {
-            sink,
-            body,
-            part,
-            form,
-            pass,
-            muted: pass == Pass::AfterBody,
-            pieces: None,
-            coverage,
-            needs,
-            fits_body: true,
-        }
+        let muted = pass == Pass::AfterBody;
+        let staged = if muted { STAGE_LENGTH } else { 0 };
+        Self { sink, body, part, form, pass, muted, stage: [0; STAGE_LENGTH], staged, written: Written::default() }
+    }
+
+    /// Keeps the pieces, with their labels, in place of hashing them.
+    pub(crate) fn record(&mut self) {
+        (self.written.pieces, self.muted, self.staged) = (Some(Vec::new()), true, STAGE_LENGTH);
+    }
+
+    /// The sink has the whole message only after this.
+    #[inline]
+    pub(crate) fn finish(&mut self) -> &mut Written {
+        self.flush();
+        &mut self.written
     }
 
     /// Writes one message of a request whose body is in memory. A part that lacks that form writes its first.
@@ -143,10 +157,11 @@ impl<'m> Message<'m> {
     ) -> Result<(), Error> {
         let body = Body::whole(view.request().body);
         let form = claim.form(part, form).or(claim.form(part, 0)).unwrap_or_default();
-        scheme.write(view, claim, &mut Message::new(sink, &body, part, form, Pass::Whole))
+        let mut message = Message::new(sink, &body, part, form, Pass::Whole);
+        scheme.write(view, claim, &mut message).map(|()| message.flush())
     }
 
-    /// Which part to write; 0 unless signatures were assigned with [`for_part`](super::Signature::for_part).
+    /// Which part to write; 0 unless signatures were assigned with [`for_part`](super::SignatureKind::for_part).
     #[inline]
     pub fn part(&self) -> usize {
         self.part
@@ -159,14 +174,14 @@ impl<'m> Message<'m> {
     }
 
     /// Writes a piece, and counts its field as covered.
-    #[inline]
+    #[inline(always)]
     pub fn put(&mut self, field: Field, bytes: impl AsRef<[u8]>) -> &mut Self {
         self.write(field, bytes.as_ref());
         self
     }
 
     /// Writes a separator or a fixed text.
-    #[inline]
+    #[inline(always)]
     pub fn literal(&mut self, text: &str) -> &mut Self {
         self.put(Field::Other, text)
     }
@@ -190,14 +205,16 @@ impl<'m> Message<'m> {
     /// Writes the raw body, which may be streaming.
     #[inline]
     pub fn body(&mut self) -> &mut Self {
-        self.needs.whole |= self.needs.inline || self.needs.sha256 || self.needs.sha512;
-        self.needs.inline = true;
+        self.written.needs.whole |= self.written.needs.inline || self.written.needs.sha256 || self.written.needs.sha512;
+        self.written.needs.inline = true;
         match (self.body.bytes, self.pass) {
             (Some(bytes), _) => self.write(Field::Body, bytes),
-            (None, Pass::Whole) => self.fits_body = false,
+            (None, Pass::Whole) => self.written.misfits_body = true,
             (None, pass) => {
-                self.coverage.add(Field::Body);
+                self.written.coverage.add(Field::Body);
+                self.flush();
                 self.muted = pass == Pass::BeforeBody;
+                self.staged = if self.muted { STAGE_LENGTH } else { 0 };
             }
         }
         self
@@ -213,14 +230,14 @@ impl<'m> Message<'m> {
     /// Whether the body is empty.
     #[inline]
     pub fn body_is_empty(&mut self) -> bool {
-        self.needs.length = true;
+        self.written.needs.length = true;
         self.body.bytes.is_some_and(<[u8]>::is_empty)
     }
 
     /// Fails the signature unless the body has this digest, which the message must itself sign.
     pub fn require_body_digest(&mut self, algorithm: DigestAlgorithm, expected: &[u8]) -> &mut Self {
         let digest = self.body_digest(algorithm);
-        self.fits_body &= equal(digest, expected);
+        self.written.misfits_body |= !equal(digest, expected);
         self.covers(Field::Body)
     }
 
@@ -228,14 +245,16 @@ impl<'m> Message<'m> {
     pub fn sha256_hex_of(&mut self, write: impl FnOnce(&mut Message<'_>) -> Result<(), Error>) -> Result<(), Error> {
         let mut hash = Sink::sha256();
         let mut inner = Message::new(&mut hash, self.body, self.part, self.form, Pass::Whole);
-        inner.pieces = self.pieces.as_ref().map(|_| Vec::new());
-        inner.needs = self.needs;
+        if self.written.pieces.is_some() {
+            inner.record();
+        }
+        inner.written.needs = self.written.needs;
         let outcome = write(&mut inner);
-        let Message { pieces, coverage, needs, fits_body, .. } = inner;
-        self.needs = BodyNeeds { whole: needs.whole || needs.inline, ..needs };
-        self.coverage.merge(coverage);
-        self.fits_body &= fits_body;
-        match (&mut self.pieces, pieces) {
+        let Written { pieces, coverage, needs, misfits_body } = core::mem::take(inner.finish());
+        self.written.needs = BodyNeeds { whole: needs.whole || needs.inline, ..needs };
+        self.written.coverage.merge(coverage);
+        self.written.misfits_body |= misfits_body;
+        match (&mut self.written.pieces, pieces) {
             (Some(outer), Some(inner)) => outer.push(Piece::Hashed(inner)),
             _ => self.write(Field::Other, &hash.finish(sha256_hex).unwrap_or([0; 64])),
         }
@@ -245,17 +264,36 @@ impl<'m> Message<'m> {
     /// Counts a field as covered by another piece, such as a time that lies inside the body.
     #[inline]
     pub fn covers(&mut self, field: Field) -> &mut Self {
-        self.coverage.add(field);
+        self.written.coverage.add(field);
         self
     }
 
-    #[inline]
+    #[inline(always)]
     fn write(&mut self, field: Field, bytes: &[u8]) {
-        self.coverage.add(field);
-        if let Some(pieces) = &mut self.pieces {
+        self.written.coverage.add(field);
+        let end = self.staged + bytes.len();
+        if end < STAGE_LENGTH {
+            self.stage[self.staged..end].copy_from_slice(bytes);
+            self.staged = end;
+        } else {
+            self.write_unstaged(field, bytes);
+        }
+    }
+
+    fn write_unstaged(&mut self, field: Field, bytes: &[u8]) {
+        if let Some(pieces) = &mut self.written.pieces {
             Piece::record(pieces, field, bytes);
         } else if !self.muted {
+            self.flush();
             self.sink.update(bytes);
+        }
+    }
+
+    #[inline]
+    fn flush(&mut self) {
+        if (1..STAGE_LENGTH).contains(&self.staged) {
+            self.sink.update(&self.stage[..self.staged]);
+            self.staged = 0;
         }
     }
 
@@ -263,25 +301,26 @@ impl<'m> Message<'m> {
     #[inline]
     fn body_digest(&mut self, algorithm: DigestAlgorithm) -> &'m [u8] {
         match algorithm {
-            DigestAlgorithm::Sha256 => self.needs.sha256 = true,
-            DigestAlgorithm::Sha512 => self.needs.sha512 = true,
+            DigestAlgorithm::Sha256 => self.written.needs.sha256 = true,
+            DigestAlgorithm::Sha512 => self.written.needs.sha512 = true,
         }
         let digest = self.body.digest(algorithm);
-        self.fits_body &= digest.is_some();
+        self.written.misfits_body |= digest.is_none();
         digest.unwrap_or_default()
     }
 }
 
+/// Only a digest that has not arrived has another length, and that message is thrown away.
 #[inline]
 fn sha256_hex(digest: &[u8]) -> [u8; 64] {
-    let mut text = [0; 64];
-    // Only a digest that has not arrived has another length, and that message is thrown away.
-    let _ = hex::encode_to_slice(digest, &mut text);
-    text
+    digest.try_into().map_or([0; 64], codec::encode_hex)
 }
 
 impl fmt::Debug for Message<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Message").field("part", &self.part).field("coverage", &self.coverage).finish_non_exhaustive()
+        f.debug_struct("Message")
+            .field("part", &self.part)
+            .field("coverage", &self.written.coverage)
+            .finish_non_exhaustive()
     }
 }

@@ -10,6 +10,7 @@
 
 mod body;
 mod claim;
+mod codec;
 mod draft;
 mod labelled;
 mod message;
@@ -28,11 +29,12 @@ pub use claim::Claim;
 pub(crate) use claim::Lifetime;
 pub use draft::Draft;
 pub(crate) use draft::Stamp;
-pub(crate) use labelled::{Labelled, ListHeader, SignatureList};
-pub(crate) use message::{Coverage, Pass};
+pub(crate) use labelled::{Labelled, ListHeader, no_entry};
+pub(crate) use message::{Coverage, Pass, Written};
 pub use message::{Field, Message};
 pub use rejection::Rejection;
-pub use signature::{Algorithm, Encoding, Signature};
+pub use signature::{Algorithm, Encoding, SignatureKind};
+pub(crate) use signature::{BASE64_SHA256, HEX_SHA256, Signature};
 pub(crate) use spec::Id;
 pub use spec::{KeyFormat, NonceStyle, NonceUse, Spec};
 pub(crate) use time::Time;

@@ -1,10 +1,10 @@
 //! A claimed signature: its algorithm, its encoding and its bytes.
 
 use alloc::{format, string::String};
-use core::fmt;
 
 use base64::{Engine, engine::general_purpose as b64};
 
+use super::codec;
 use crate::Error;
 
 /// What a signature is computed with.
@@ -71,12 +71,12 @@ impl Encoding {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn decode(self, text: &[u8], out: &mut [u8]) -> Option<usize> {
         match self {
-            Self::Hex => hex::decode_to_slice(text, out.get_mut(..text.len() / 2)?).ok().map(|()| text.len() / 2),
-            Self::Base64 => b64::STANDARD.decode_slice(text, out).ok(),
-            Self::Base64Url => b64::URL_SAFE_NO_PAD.decode_slice(text, out).ok(),
+            Self::Hex => codec::decode_hex(text, out),
+            Self::Base64 => codec::decode_base64(text, out),
+            Self::Base64Url => codec::decode_base64_url(text, out),
         }
     }
 
@@ -89,67 +89,67 @@ impl Encoding {
     }
 }
 
-/// A signature that a request presents.
-#[derive(Clone, Copy)]
-pub struct Signature {
-    buffer: [u8; MAX_LENGTH],
-    length: u8,
+/// What kind of signature a field holds; see [`Claim::add_signature`](super::Claim::add_signature).
+#[derive(Debug, Clone, Copy)]
+#[must_use]
+pub struct SignatureKind {
+    encoding: Encoding,
     pub(crate) algorithm: Algorithm,
     pub(crate) part: usize,
     pub(crate) version: Option<&'static str>,
 }
 
-impl Signature {
-    /// Decodes a signature and checks its length. `field` names it in an error.
-    #[inline]
-    pub fn decode(field: &str, text: &[u8], encoding: Encoding, algorithm: Algorithm) -> Result<Self, Error> {
-        Self::parse(text, encoding, algorithm).ok_or_else(|| Self::unreadable(field, encoding, algorithm))
-    }
-
-    #[inline]
-    pub(crate) fn parse(text: &[u8], encoding: Encoding, algorithm: Algorithm) -> Option<Self> {
-        let mut signature = Self { buffer: [0; MAX_LENGTH], length: 0, algorithm, part: 0, version: None };
-        let length = encoding.decode(text, &mut signature.buffer)?;
-        signature.length = length as u8;
-        algorithm.allows_length(length).then_some(signature)
-    }
-
-    #[cold]
-    pub(crate) fn unreadable(field: &str, encoding: Encoding, algorithm: Algorithm) -> Error {
-        Error::malformed(
-            field,
-            format!("does not hold a {}-byte signature in {}", algorithm.max_length(), encoding.name()),
-        )
+impl SignatureKind {
+    /// A signature over the request's only message, or its first.
+    pub const fn new(encoding: Encoding, algorithm: Algorithm) -> Self {
+        Self { encoding, algorithm, part: 0, version: None }
     }
 
     /// Assigns it to one of several messages in a request, numbered from 0 to 31.
     ///
     /// Every part must verify, each by any one of its signatures.
-    #[inline]
-    #[must_use]
-    pub fn for_part(self, part: usize) -> Self {
+    pub const fn for_part(self, part: usize) -> Self {
         Self { part, ..self }
     }
 
     /// Names the version that [`Verified`](crate::Verified) reports if this signature fits.
-    #[inline]
-    #[must_use]
-    pub fn with_version(self, version: &'static str) -> Self {
+    pub const fn with_version(self, version: &'static str) -> Self {
         Self { version: Some(version), ..self }
     }
 
-    #[inline]
-    pub(crate) fn bytes(&self) -> &[u8] {
-        &self.buffer[..self.length.into()]
+    #[cold]
+    pub(crate) fn unreadable(self, field: &str) -> Error {
+        let (length, encoding) = (self.algorithm.max_length(), self.encoding.name());
+        Error::malformed(field, format!("does not hold a {length}-byte signature in {encoding}"))
     }
 }
 
-/// A right signature is a computed MAC, so the bytes are left out.
-impl fmt::Debug for Signature {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Signature")
-            .field("algorithm", &self.algorithm)
-            .field("part", &self.part)
-            .finish_non_exhaustive()
+pub(crate) const HEX_SHA256: SignatureKind = SignatureKind::new(Encoding::Hex, Algorithm::HmacSha256);
+pub(crate) const BASE64_SHA256: SignatureKind = SignatureKind::new(Encoding::Base64, Algorithm::HmacSha256);
+
+/// A signature that a request presents. A right one is a computed MAC, so it has no `Debug`.
+pub(crate) struct Signature {
+    pub kind: SignatureKind,
+    length: u8,
+    buffer: [u8; MAX_LENGTH],
+}
+
+impl Signature {
+    #[inline(always)]
+    pub fn empty(kind: SignatureKind) -> Self {
+        Self { kind, length: 0, buffer: [0; MAX_LENGTH] }
+    }
+
+    /// In place, since moving bytes that were just written one by one stalls the processor.
+    #[inline(always)]
+    pub fn decode(&mut self, text: &[u8]) -> bool {
+        let length = self.kind.encoding.decode(text, &mut self.buffer).unwrap_or(0);
+        self.length = length as u8;
+        self.kind.algorithm.allows_length(length)
+    }
+
+    #[inline]
+    pub fn bytes(&self) -> &[u8] {
+        &self.buffer[..self.length.into()]
     }
 }

@@ -31,7 +31,7 @@ pub(crate) struct Time {
 const BASIC: &str = "%Y%m%dT%H%M%SZ";
 
 impl TimeFormat {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn parse(self, field: &str, text: &[u8]) -> Result<Time, Error> {
         let time = match self {
             Self::Seconds => {
@@ -77,13 +77,13 @@ impl TimeFormat {
 /// Unlike `str::parse`, this takes no sign.
 #[inline]
 pub(crate) fn digits(text: &[u8]) -> Option<u64> {
-    if text.is_empty() {
-        return None;
+    let digit = |byte: &u8| Some(u64::from(byte.wrapping_sub(b'0'))).filter(|&digit| digit < 10);
+    match text.len() {
+        0 => None,
+        // Too few to overflow.
+        1..20 => text.iter().try_fold(0, |value, byte| Some(value * 10 + digit(byte)?)),
+        _ => text.iter().try_fold(0u64, |value, byte| value.checked_mul(10)?.checked_add(digit(byte)?)),
     }
-    text.iter().try_fold(0u64, |value, byte| {
-        let digit = byte.checked_sub(b'0').filter(|&digit| digit < 10)?;
-        value.checked_mul(10)?.checked_add(digit.into())
-    })
 }
 
 /// jiff also takes signed years, short offsets and `[annotations]`. Where no separator parts the

@@ -53,12 +53,13 @@ impl Transcript {
     ) -> Result<Self, Error> {
         let (mut sink, body) = (Sink::Discard, Body::whole(view.request().body));
         let mut message = Message::new(&mut sink, &body, part, form, Pass::Whole);
-        message.pieces = Some(Vec::new());
+        message.record();
         scheme.write(view, claim, &mut message)?;
+        let written = message.finish();
         Ok(Self {
-            pieces: message.pieces.unwrap_or_default(),
-            coverage: message.coverage,
-            fits_body: message.fits_body,
+            pieces: written.pieces.take().unwrap_or_default(),
+            coverage: written.coverage,
+            fits_body: !written.misfits_body,
         })
     }
 

@@ -4,8 +4,10 @@ use alloc::{format, string::String};
 
 use crate::{
     Error, Headers, Limit, Request,
-    limit::{MAX_BUFFERED_BODY, MAX_HEADER_LENGTH},
-    request::{has_control, is_token, split_query},
+    headers::Header,
+    limit::MAX_BUFFERED_BODY,
+    request::{is_token, split_query},
+    scan::has_control,
     settings::Settings,
 };
 
@@ -32,7 +34,11 @@ impl<'a> View<'a> {
     #[inline]
     pub fn method(&self) -> Result<&'a str, Error> {
         let method = self.request.method;
-        if is_token(method) { Ok(method) } else { Err(Error::malformed("the method", "is not an HTTP token")) }
+        if matches!(method, "POST" | "GET") || is_token(method) {
+            Ok(method)
+        } else {
+            Err(Error::malformed("the method", "is not an HTTP token"))
+        }
     }
 
     /// The path as on the wire, less the mount prefix, and the query without its `?`.
@@ -91,32 +97,28 @@ impl<'a> View<'a> {
     }
 
     /// A header's value, trimmed. It may be repeated only with the same value.
-    #[inline]
     pub fn header(&self, name: &str) -> Result<Option<&'a [u8]>, Error> {
-        let mut first: Option<&[u8]> = None;
-        let mut conflict = false;
-        self.request.headers.for_each_value(name, &mut |value| match first {
-            None => first = Some(value),
-            Some(first) => conflict |= first.trim_ascii() != value.trim_ascii(),
-        });
-        let Some(value) = first else { return Ok(None) };
-        Limit::HeaderLength.check(value.len(), MAX_HEADER_LENGTH)?;
-        if conflict {
-            return Err(Error::malformed(name, "is repeated with different values"));
-        }
-        Ok(Some(value.trim_ascii()))
+        self.look_up([name])[0].optional()
+    }
+
+    /// Several headers, in one pass over them all.
+    #[inline(always)]
+    pub(crate) fn look_up<'n, const COUNT: usize>(&self, names: [&'n str; COUNT]) -> [Header<'n, 'a>; COUNT] {
+        let mut wanted = names.map(Header::named);
+        self.request.headers.look_up(&mut wanted);
+        wanted
     }
 
     /// The header that claims the scheme: without it, the error is `missing_signature`.
     #[inline]
     pub fn signature_header(&self, name: &str) -> Result<&'a [u8], Error> {
-        self.header(name)?.ok_or_else(|| Error::missing_signature(name))
+        self.look_up([name])[0].signature()
     }
 
     /// Any other header that must be there: without it, the error is `malformed`.
     #[inline]
     pub fn required_header(&self, name: &str) -> Result<&'a [u8], Error> {
-        self.header(name)?.ok_or_else(|| Error::missing_field(name))
+        self.look_up([name])[0].required()
     }
 
     /// A header as text, where an empty value counts as none.
@@ -129,11 +131,12 @@ impl<'a> View<'a> {
     #[cfg(any(feature = "aws", feature = "rfc9421"))]
     pub(crate) fn header_values(&self, name: &str) -> Result<alloc::vec::Vec<&'a [u8]>, Error> {
         let mut values = alloc::vec::Vec::new();
-        self.request.headers.for_each_value(name, &mut |value| values.push(value.trim_ascii()));
+        crate::headers::values_of(self.request.headers, name, |value| values.push(value.trim_ascii()));
         if values.is_empty() {
             return Err(Error::missing_field(name));
         }
-        Limit::HeaderLength.check(values.iter().map(|value| value.len() + 1).sum::<usize>() - 1, MAX_HEADER_LENGTH)?;
+        Limit::HeaderLength
+            .check(values.iter().map(|value| value.len() + 1).sum::<usize>() - 1, crate::limit::MAX_HEADER_LENGTH)?;
         if values.iter().any(|value| value.contains(&b'\n')) {
             return Err(Error::malformed(name, "holds a line feed"));
         }

@@ -38,9 +38,7 @@ impl SignatureScheme for Adyen {
         }
         for (part, (item, text)) in items.iter().zip(signatures).enumerate() {
             let text = text.ok_or_else(|| Error::missing_field(&format!("{SIGNATURE} of item {}", part + 1)))?;
-            claim.add_signature(
-                Signature::decode(SIGNATURE, &text, Encoding::Base64, Algorithm::HmacSha256)?.for_part(part),
-            )?;
+            claim.add_signature(SIGNATURE, &text, BASE64_SHA256.for_part(part))?;
             claim.add_form(part, signed_fields(item)?);
         }
         Ok(())

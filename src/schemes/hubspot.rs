@@ -33,7 +33,7 @@ impl SignatureScheme for HubSpotV3 {
 
     fn read<'a>(&self, request: &View<'a>, claim: &mut Claim<'a>) -> Result<(), Error> {
         let signature = request.signature_header(SIGNATURE)?;
-        claim.add_signature(Signature::decode(SIGNATURE, signature, Encoding::Base64, Algorithm::HmacSha256)?)?;
+        claim.add_signature(SIGNATURE, signature, BASE64_SHA256)?;
         claim.set_time(TIMESTAMP, request.required_header(TIMESTAMP)?, TimeFormat::Milliseconds)?;
         claim.refuse_padded_time(TIMESTAMP)?;
         for sent in request.url_targets()? {

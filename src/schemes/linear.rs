@@ -30,7 +30,7 @@ impl SignatureScheme for Linear {
 
     fn read<'a>(&self, request: &View<'a>, claim: &mut Claim<'a>) -> Result<(), Error> {
         let signature = request.signature_header(SIGNATURE)?;
-        claim.add_signature(Signature::decode(SIGNATURE, signature, Encoding::Hex, Algorithm::HmacSha256)?)?;
+        claim.add_signature(SIGNATURE, signature, HEX_SHA256)?;
         let time = Object::from_body(request.whole_body()?)?.required_scalar(TIMESTAMP)?;
         claim.set_time(TIMESTAMP, time, TimeFormat::Milliseconds)
     }

@@ -33,7 +33,7 @@ impl SignatureScheme for Mailgun {
         let body = Object::from_body(request.whole_body()?).map_err(|_| unclaimed())?;
         let fields = body.object(SIGNATURE)?.ok_or_else(unclaimed)?;
         let signature = fields.required_scalar(SIGNATURE)?;
-        claim.add_signature(Signature::decode(SIGNATURE, &signature, Encoding::Hex, Algorithm::HmacSha256)?)?;
+        claim.add_signature(SIGNATURE, &signature, HEX_SHA256)?;
         claim.set_time("timestamp", fields.required_scalar("timestamp")?, TimeFormat::Seconds)?;
         claim.set_nonce("token", fields.required_scalar("token")?)
     }

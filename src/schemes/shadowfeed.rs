@@ -29,13 +29,13 @@ impl SignatureScheme for ShadowFeed {
     }
 
     fn read<'a>(&self, request: &View<'a>, claim: &mut Claim<'a>) -> Result<(), Error> {
-        if request.header(PARTNER)? != Some(b"shadowfeed") {
+        let [partner, timestamp, nonce, signature] = &request.look_up([PARTNER, TIMESTAMP, NONCE, SIGNATURE]);
+        if partner.optional()? != Some(b"shadowfeed") {
             return Err(Error::missing_signature("x-sf-partner: shadowfeed"));
         }
-        claim.set_time(TIMESTAMP, request.required_header(TIMESTAMP)?, TimeFormat::Seconds)?;
-        claim.set_nonce(NONCE, request.required_header(NONCE)?)?;
-        let signature = request.required_header(SIGNATURE)?;
-        claim.add_signature(Signature::decode(SIGNATURE, signature, Encoding::Hex, Algorithm::HmacSha256)?)
+        claim.set_time(TIMESTAMP, timestamp.required()?, TimeFormat::Seconds)?;
+        claim.set_nonce(NONCE, nonce.required()?)?;
+        claim.add_signature(SIGNATURE, signature.required()?, HEX_SHA256)
     }
 
     fn write(&self, request: &View<'_>, claim: &Claim<'_>, message: &mut Message<'_>) -> Result<(), Error> {

@@ -90,22 +90,22 @@ impl SignatureScheme for Rules {
     }
 
     fn read<'a>(&self, request: &View<'a>, claim: &mut Claim<'a>) -> Result<(), Error> {
+        let [signatures @ .., timestamp, nonce] = &request.look_up([V2_SIGNATURE, V1_SIGNATURE, TIMESTAMP, NONCE]);
         let mut texts = [None; 2];
         for version in self.versions {
-            texts[version.part] = request.header(version.header)?;
+            texts[version.part] = signatures[version.part].optional()?;
         }
         let strongest = &self.versions[0];
         if texts.iter().all(Option::is_none) {
             return Err(Error::missing_signature(strongest.header));
         }
-        claim.set_time(TIMESTAMP, request.required_header(TIMESTAMP)?, TimeFormat::Seconds)?;
-        if let Some(nonce) = request.header(NONCE)?.filter(|nonce| !nonce.is_empty()) {
+        claim.set_time(TIMESTAMP, timestamp.required()?, TimeFormat::Seconds)?;
+        if let Some(nonce) = nonce.optional()?.filter(|nonce| !nonce.is_empty()) {
             claim.set_nonce(NONCE, nonce)?;
         }
         for Version { name, header, part } in self.versions {
             if let Some(text) = texts[*part] {
-                let signature = Signature::decode(header, text, Encoding::Hex, Algorithm::HmacSha256)?;
-                claim.add_signature(signature.for_part(*part).with_version(name))?;
+                claim.add_signature(header, text, HEX_SHA256.for_part(*part).with_version(name))?;
             }
         }
         if self.either_suffices {

@@ -64,7 +64,7 @@ impl SignatureScheme for SignedQuery {
         }
         let mut pairs = query::pairs(sent)?;
         let signature = query::required_parameter(&pairs, self.parameter)?;
-        claim.add_signature(Signature::decode(self.parameter, signature, Encoding::Hex, Algorithm::HmacSha256)?)?;
+        claim.add_signature(self.parameter, signature, HEX_SHA256)?;
         claim.set_time(TIMESTAMP, query::required_parameter(&pairs, TIMESTAMP)?.clone(), TimeFormat::Seconds)?;
         pairs.retain(|pair| *pair.name != *self.parameter.as_bytes());
         (self.forms)(pairs)?.into_iter().for_each(|form| claim.add_form(0, form));

@@ -1,7 +1,7 @@
 use alloc::{format, sync::Arc};
 use core::time::Duration;
 
-use crate::{Error, scheme::*};
+use crate::{Error, scan, scheme::*};
 
 /// `standard-webhooks`.
 ///
@@ -61,24 +61,32 @@ impl SignatureScheme for Rules {
     }
 
     fn read<'a>(&self, request: &View<'a>, claim: &mut Claim<'a>) -> Result<(), Error> {
-        let (names, header) = match (request.header(self.names.signature)?, self.fallback) {
-            (Some(header), _) => (self.names, Some(header)),
-            (None, Some(fallback)) => (fallback, request.header(fallback.signature)?),
-            (None, None) => (self.names, None),
-        };
-        let header = header.ok_or_else(|| Error::missing_signature(self.names.signature))?;
-        let mut signatures = SignatureList::new(Encoding::Base64);
-        for (version, text) in Labelled::new(header, b' ', b',') {
-            match version {
-                b"v1" => signatures.offer(claim, text, Algorithm::HmacSha256, Some("v1"))?,
-                b"v1a" => signatures.offer(claim, text, Algorithm::Ed25519, Some("v1a"))?,
-                _ => {}
-            }
+        let look_up = |names: &'static Names| (names, request.look_up([names.signature, names.timestamp, names.id]));
+        let (mut names, mut headers) = look_up(self.names);
+        if let Some(fallback) = self.fallback
+            && headers[0].optional()?.is_none()
+        {
+            (names, headers) = look_up(fallback);
         }
-        signatures.finish(claim, names.signature, "v1")?;
-        claim.set_time(names.timestamp, request.required_header(names.timestamp)?, TimeFormat::Seconds)?;
-        let id = request.required_header(names.id)?;
-        if id.contains(&b'.') {
+        let [signature, timestamp, id] = &headers;
+        let header = signature.optional()?.ok_or_else(|| Error::missing_signature(self.names.signature))?;
+        let mut offered = None;
+        for (version, text) in Labelled::new(header, b' ', b',') {
+            let kind = match version {
+                b"v1" => BASE64_SHA256.with_version("v1"),
+                b"v1a" => SignatureKind::new(Encoding::Base64, Algorithm::Ed25519).with_version("v1a"),
+                _ => continue,
+            };
+            claim.offer_signature(text, *offered.insert(kind))?;
+        }
+        if claim.parts == 0 {
+            return Err(
+                offered.map_or_else(|| no_entry(names.signature, "v1"), |kind| kind.unreadable(names.signature))
+            );
+        }
+        claim.set_time(names.timestamp, timestamp.required()?, TimeFormat::Seconds)?;
+        let id = id.required()?;
+        if scan::any(id, |byte| byte == b'.') {
             return Err(Error::malformed(names.id, "holds a full stop, which the signed string uses as its separator"));
         }
         claim.set_nonce(names.id, id)

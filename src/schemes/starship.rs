@@ -29,8 +29,7 @@ impl SignatureScheme for Starship {
 
     fn read<'a>(&self, request: &View<'a>, claim: &mut Claim<'a>) -> Result<(), Error> {
         let list = ListHeader { name: SIGNATURE, separator: b',', time_label: Some("t"), signature_label: "v1" };
-        let time =
-            list.read(request.signature_header(SIGNATURE)?, claim, Encoding::Hex, Algorithm::HmacSha256, Some("v1"))?;
+        let time = list.read(request.signature_header(SIGNATURE)?, claim, HEX_SHA256.with_version("v1"))?;
         claim.set_time("t in x-signature", time, TimeFormat::Seconds)?;
 
         let Some(sent) = request.path_and_query()?.1 else { return Ok(()) };

@@ -6,9 +6,9 @@ const SIGNATURE: &str = "x-signature";
 const TIMESTAMP: &str = "x-timestamp";
 
 pub(super) fn read<'a>(request: &View<'a>, claim: &mut Claim<'a>, format: TimeFormat) -> Result<(), Error> {
-    let signature = request.signature_header(SIGNATURE)?;
-    claim.add_signature(Signature::decode(SIGNATURE, signature, Encoding::Hex, Algorithm::HmacSha256)?)?;
-    claim.set_time(TIMESTAMP, request.required_header(TIMESTAMP)?, format)
+    let [signature, timestamp] = &request.look_up([SIGNATURE, TIMESTAMP]);
+    claim.add_signature(SIGNATURE, signature.signature()?, HEX_SHA256)?;
+    claim.set_time(TIMESTAMP, timestamp.required()?, format)
 }
 
 pub(super) fn write(claim: &Claim<'_>, message: &mut Message<'_>) {

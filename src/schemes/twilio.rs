@@ -37,7 +37,7 @@ impl SignatureScheme for Twilio {
 
     fn read<'a>(&self, request: &View<'a>, claim: &mut Claim<'a>) -> Result<(), Error> {
         let signature = request.signature_header(SIGNATURE)?;
-        claim.add_signature(Signature::decode(SIGNATURE, signature, Encoding::Base64, algorithm(request)?)?)?;
+        claim.add_signature(SIGNATURE, signature, SignatureKind::new(Encoding::Base64, algorithm(request)?))?;
         let origin = request.origin()?;
         let other_origin = match split_port(origin) {
             (portless, Some(_)) => portless.into(),

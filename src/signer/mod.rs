@@ -111,7 +111,8 @@ impl Signer {
             let drafted = View::new(drafted, &self.settings);
             let claim = Claim::read(&*self.scheme, &drafted)?;
             let sign_part = |part| {
-                let is_wanted = |algorithm| claim.signatures_of(part).any(|signature| signature.algorithm == algorithm);
+                let is_wanted =
+                    |algorithm| claim.signatures_of(part).any(|signature| signature.kind.algorithm == algorithm);
                 let key = self.ring.keys.iter().find(|key| is_wanted(key.algorithm)).ok_or(Error::UnknownKey)?;
                 let mut sink = key.start(claim.derivation.as_deref());
                 Message::write_whole(&*self.scheme, &drafted, &claim, (part, form), &mut sink)?;

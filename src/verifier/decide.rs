@@ -4,8 +4,8 @@ use super::Verifier;
 use crate::{
     Error,
     crypto::{Key, Sink},
-    limit::MAX_SIGNATURES,
-    scheme::{Body, Claim, Coverage, Message, Pass, View},
+    limit::{MAX_FORMS, MAX_SIGNATURES},
+    scheme::{Body, Claim, Coverage, Message, Pass, View, Written},
 };
 
 /// One message under one key. The body is read once for each.
@@ -17,75 +17,85 @@ pub(super) struct Lane {
 }
 
 /// What verified.
+#[derive(Default)]
 pub(crate) struct Proof {
     pub key_index: usize,
     pub version: Option<&'static str>,
     pub coverage: Coverage,
-    /// For each part that verified, the form that did.
-    pub forms: [Option<u8>; MAX_SIGNATURES],
+    /// A bit for each part that verified.
+    parts: u32,
+    forms: [u8; MAX_SIGNATURES],
+}
+
+impl Proof {
+    /// The form in which a part verified, if it did.
+    #[cfg(feature = "std")]
+    pub fn form_of(&self, part: usize) -> Option<usize> {
+        (self.parts >> part & 1 == 1).then(|| self.forms[part].into())
+    }
+
+    #[inline(always)]
+    fn add(&mut self, lane: Lane, key: &Key, version: Option<&'static str>, coverage: Coverage) {
+        if self.parts == 0 {
+            (self.key_index, self.version) = (key.index, version);
+        } else if self.version != version {
+            self.version = Some("both");
+        }
+        self.coverage.merge(coverage);
+        self.parts |= 1 << lane.part;
+        self.forms[lane.part] = lane.form as u8;
+    }
 }
 
 impl Verifier {
-    /// Gives `attempt` each lane of a part in turn, until it returns something.
-    #[inline]
-    pub(super) fn find_lane<T>(
+    /// Gives `attempt` each lane of a part in turn, until it returns true.
+    #[inline(always)]
+    pub(super) fn any_lane(
         &self,
         claim: &Claim<'_>,
         part: usize,
-        mut attempt: impl FnMut(Lane, &[u8], &Key) -> Result<Option<T>, Error>,
-    ) -> Result<Option<T>, Error> {
-        for form in 0..=u8::MAX.into() {
+        mut attempt: impl FnMut(Lane, &[u8], &Key) -> Result<bool, Error>,
+    ) -> Result<bool, Error> {
+        for form in 0..MAX_FORMS {
             let Some(text) = claim.form(part, form) else { break };
             for (index, key) in self.ring.keys.iter().enumerate() {
-                if claim.signatures_of(part).any(|signature| signature.algorithm == key.algorithm)
-                    && let Some(found) = attempt(Lane { part, form, key: index }, text, key)?
+                if claim.signatures_of(part).any(|signature| signature.kind.algorithm == key.algorithm)
+                    && attempt(Lane { part, form, key: index }, text, key)?
                 {
-                    return Ok(Some(found));
+                    return Ok(true);
                 }
             }
         }
-        Ok(None)
+        Ok(false)
     }
 
-    /// `resume` hands over a lane's sink if a stream has already fed it the body.
-    #[inline]
+    /// Fills in an empty `proof`. `resume` swaps in a lane's own sink if a stream has already fed it the body.
+    #[inline(always)]
     pub(super) fn decide(
         &self,
         view: &View<'_>,
         claim: &Claim<'_>,
         body: &Body<'_>,
-        mut resume: impl FnMut(Lane) -> Option<Sink>,
-    ) -> Result<Proof, Error> {
+        proof: &mut Proof,
+        mut resume: impl FnMut(Lane, &mut Sink) -> Pass,
+    ) -> Result<(), Error> {
         if self.ring.keys.is_empty() {
             return Err(Error::UnknownKey);
         }
-        let mut proof: Option<Proof> = None;
         for part in claim.signed_parts() {
-            let matched = self.find_lane(claim, part, |lane, form, key| {
-                let (mut sink, pass) = match resume(lane) {
-                    Some(sink) => (sink, Pass::AfterBody),
-                    None => (key.start(claim.derivation.as_deref()), Pass::Whole),
-                };
+            let is_verified = self.any_lane(claim, part, |lane, form, key| {
+                let mut sink = key.start(claim.derivation.as_deref());
+                let pass = resume(lane, &mut sink);
                 let mut message = Message::new(&mut sink, body, part, form, pass);
                 self.scheme().write(view, claim, &mut message)?;
-                let (coverage, fits_body) = (message.coverage, message.fits_body);
-                let signature = key.find_match(sink, claim.signatures_of(part)).filter(|_| fits_body);
-                Ok(signature.map(|signature| (lane.form, key.index, signature.version, coverage)))
+                let &mut Written { coverage, misfits_body, .. } = message.finish();
+                let signature = key.find_match(&mut sink, claim.signatures_of(part)).filter(|_| !misfits_body);
+                Ok(signature.inspect(|signature| proof.add(lane, key, signature.kind.version, coverage)).is_some())
             })?;
-            match matched {
-                Some((form, key_index, version, coverage)) => {
-                    let proof =
-                        proof.get_or_insert(Proof { key_index, version, coverage, forms: [None; MAX_SIGNATURES] });
-                    if proof.version != version {
-                        proof.version = Some("both");
-                    }
-                    proof.coverage.merge(coverage);
-                    proof.forms[part] = Some(form as u8);
-                }
-                None if claim.any_part_suffices => {}
-                None => return Err(Error::Mismatch),
+            if !is_verified && !claim.any_part_suffices {
+                return Err(Error::Mismatch);
             }
         }
-        proof.ok_or(Error::Mismatch)
+        if proof.parts == 0 { Err(Error::Mismatch) } else { Ok(()) }
     }
 }

@@ -16,7 +16,7 @@ pub(crate) use window::Window;
 use crate::{
     ConfigError, Error, IntoScheme, Request, Secret, SignatureScheme,
     crypto::{KeyRing, Role},
-    scheme::{Body, Claim, Id, Rejection, Spec, Transcript, View},
+    scheme::{Body, Claim, Id, Pass, Rejection, Spec, Transcript, View},
     settings::Settings,
 };
 
@@ -117,7 +117,6 @@ impl Verifier {
     }
 
     /// Verifies a request whose body is in memory. It does not look for replays.
-    #[inline]
     pub fn verify(&self, request: &Request<'_>) -> Result<Verified, Error> {
         self.verify_then(request, None, |_, _, _, verified| Ok(verified))
     }
@@ -160,13 +159,15 @@ impl Verifier {
         let (view, body) = (self.view(request), Body::whole(request.body));
         let (mut candidate, mut first_error) = (0, None);
         loop {
-            let mut claim = Claim::new(candidate);
-            let proof =
-                self.read_claim(&view, &mut claim, now).and_then(|()| self.decide(&view, &claim, &body, |_| None));
-            let error = match proof {
-                Ok(proof) => return then(&view, &claim, &proof, Verified::new(self.config.id, &claim, &proof)),
-                Err(error) => first_error.take().unwrap_or(error),
+            let (mut claim, mut proof) = (Claim::new(candidate), Proof::default());
+            let error = match self.read_claim(&view, &mut claim, now) {
+                Ok(()) => match self.decide(&view, &claim, &body, &mut proof, |_, _| Pass::Whole) {
+                    Ok(()) => return then(&view, &claim, &proof, Verified::new(self.config.id, &claim, &proof)),
+                    Err(error) => error,
+                },
+                Err(error) => error,
             };
+            let error = first_error.take().unwrap_or(error);
             candidate += 1;
             if candidate >= claim.candidates {
                 return Err(error);
@@ -176,8 +177,10 @@ impl Verifier {
     }
 
     /// Everything that comes before the keys: the fields, then the window.
-    #[inline]
+    #[inline(always)]
     fn read_claim<'a>(&self, view: &View<'a>, claim: &mut Claim<'a>, now: Option<u64>) -> Result<(), Error> {
+        // Reading the clock drains the processor's pipeline, which costs least before any other work.
+        let now = now.or_else(|| self.config.spec.window().and_then(|_| self.config.settings.now().ok()));
         claim.fill(self.scheme(), view)?;
         match self.window(claim) {
             Some(window) => window.check(now.map_or_else(|| self.config.settings.now(), Ok)?),

@@ -5,7 +5,7 @@ use core::{fmt, mem};
 
 use sha2::{Digest, Sha256, Sha512};
 
-use super::{Verified, Verifier, decide::Lane};
+use super::{Proof, Verified, Verifier, decide::Lane};
 use crate::{
     Error, Limit, Request,
     crypto::Sink,
@@ -113,11 +113,11 @@ impl<'a> Hashers<'a> {
         let (mut lanes, mut sha256, mut sha512) = (Few::new(), None, None);
         let body = Body::streamed();
         for part in claim.signed_parts() {
-            verifier.find_lane(&claim, part, |lane, form, key| {
+            verifier.any_lane(&claim, part, |lane, form, key| {
                 let mut sink = key.start(claim.derivation.as_deref());
                 let mut message = Message::new(&mut sink, &body, part, form, Pass::BeforeBody);
                 let written = verifier.scheme().write(view, &claim, &mut message);
-                let needs = message.needs;
+                let needs = message.finish().needs;
                 match written {
                     // This pass takes the body for non-empty, which it may yet not be.
                     Err(error) if needs.length && error != Error::BodyPending => {}
@@ -131,7 +131,7 @@ impl<'a> Hashers<'a> {
                 }
                 sha256 = sha256.take().or_else(|| needs.sha256.then(Sha256::new));
                 sha512 = sha512.take().or_else(|| needs.sha512.then(Sha512::new));
-                Ok(None::<()>)
+                Ok(false)
             })?;
         }
         Ok(Self { claim, lanes, sha256, sha512 })
@@ -151,11 +151,15 @@ impl<'a> Hashers<'a> {
         if let Some(hash) = self.sha512 {
             body.sha512 = <[u8; 64]>::from(hash.finalize()).into();
         }
-        let resume = |wanted| {
-            let (_, sink) = self.lanes.iter_mut().find(|(lane, _)| *lane == wanted)?;
-            Some(mem::replace(sink, Sink::Discard))
+        let resume = |wanted, sink: &mut Sink| match self.lanes.iter_mut().find(|(lane, _)| *lane == wanted) {
+            Some((_, fed)) => {
+                mem::swap(sink, fed);
+                Pass::AfterBody
+            }
+            None => Pass::Whole,
         };
-        let proof = verifier.decide(&View::head(head, &verifier.config.settings), &self.claim, &body, resume)?;
+        let mut proof = Proof::default();
+        verifier.decide(&View::head(head, &verifier.config.settings), &self.claim, &body, &mut proof, resume)?;
         Ok(Verified::new(verifier.config.id, &self.claim, &proof))
     }
 }

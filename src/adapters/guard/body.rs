@@ -12,6 +12,7 @@ use http::Response;
 use super::{Guard, Sender, runtime::within};
 use crate::{
     Error, Limit, Request,
+    headers::values_of,
     scheme::{Rejection, digits},
 };
 
@@ -61,6 +62,6 @@ impl Guard {
 
 fn declared_length(head: &Request<'_>) -> usize {
     let mut longest = 0;
-    head.headers.for_each_value("content-length", &mut |value| longest = longest.max(digits(value).unwrap_or(0)));
+    values_of(head.headers, "content-length", |value| longest = longest.max(digits(value).unwrap_or(0)));
     longest.try_into().unwrap_or(usize::MAX)
 }

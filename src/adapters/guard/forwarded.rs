@@ -1,6 +1,6 @@
 //! The public origin, as a trusted proxy reports it.
 
-use crate::{Request, scheme::Labelled};
+use crate::{Request, headers::values_of, scheme::Labelled};
 
 pub(super) fn origin(head: &Request<'_>) -> Option<String> {
     let standard = |wanted: &str| {
@@ -17,6 +17,6 @@ pub(super) fn origin(head: &Request<'_>) -> Option<String> {
 /// The nearest proxy wrote the last element. Any before it may be the client's.
 fn last_element<'a>(head: &Request<'a>, name: &str) -> Option<&'a str> {
     let mut last = None;
-    head.headers.for_each_value(name, &mut |value| last = Some(value));
+    values_of(head.headers, name, |value| last = Some(value));
     str::from_utf8(last?).ok()?.rsplit(',').next().map(str::trim)
 }

@@ -5,7 +5,7 @@ use sfv::{BareItem, Dictionary, FieldType, InnerList, Item, Key, List, ListEntry
 use crate::{
     Error, Limit,
     limit::MAX_COMPONENTS,
-    scheme::{Algorithm, Body, DigestAlgorithm, Encoding, Signature, View},
+    scheme::{Body, DigestAlgorithm, View},
 };
 
 pub(super) const SIGNATURE_INPUT: &str = "Signature-Input";
@@ -123,8 +123,8 @@ pub(super) fn entries(request: &View<'_>, only_label: Option<&str>) -> Result<Ve
     Ok(entries)
 }
 
-/// Those of [`entries`] that have a signature of the right length. There is at least one.
-pub(super) fn signed_entries(request: &View<'_>, only_label: Option<&str>) -> Result<Vec<(Entry, Signature)>, Error> {
+/// Those of [`entries`] that have a signature of the right length, with it in hex. There is at least one.
+pub(super) fn signed_entries(request: &View<'_>, only_label: Option<&str>) -> Result<Vec<(Entry, String)>, Error> {
     // `Signature` alone is the older Cavage draft, or another vendor's header.
     if matches!(request.header_values(SIGNATURE_INPUT), Err(Error::MissingField { .. })) {
         return Err(Error::missing_signature(SIGNATURE_INPUT));
@@ -135,8 +135,8 @@ pub(super) fn signed_entries(request: &View<'_>, only_label: Option<&str>) -> Re
     }
     let signatures = dictionary(request, SIGNATURE)?;
     let with_signature = |entry: Entry| {
-        let text = Encoding::Hex.encode(bytes(signatures.get(entry.label.as_str())?)?);
-        Some((entry, Signature::parse(text.as_bytes(), Encoding::Hex, Algorithm::HmacSha256)?))
+        let signature = bytes(signatures.get(entry.label.as_str())?).filter(|signature| signature.len() == 32)?;
+        Some((entry, hex::encode(signature)))
     };
     let signed: Vec<_> = entries.into_iter().filter_map(with_signature).collect();
     if signed.is_empty() {

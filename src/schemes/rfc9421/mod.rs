@@ -86,7 +86,7 @@ impl SignatureScheme for Rfc9421 {
     fn read<'a>(&self, request: &View<'a>, claim: &mut Claim<'a>) -> Result<(), Error> {
         let entries = fields::signed_entries(request, self.label.as_deref())?;
         let (entry, signature) = entries.get(claim.choose_among(entries.len())?).ok_or(Error::Mismatch)?;
-        claim.add_signature(*signature)?;
+        claim.add_signature(SIGNATURE, signature.as_bytes(), HEX_SHA256)?;
         let created = entry.integer("created")?.ok_or_else(|| Error::missing_field("the created parameter"))?;
         claim.set_time("created", created.to_string().into_bytes(), TimeFormat::Seconds)?;
         if let Some(expires) = entry.integer("expires")? {

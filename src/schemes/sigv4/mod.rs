@@ -110,12 +110,7 @@ impl SignatureScheme for AwsSigV4 {
     fn read<'a>(&self, request: &View<'a>, claim: &mut Claim<'a>) -> Result<(), Error> {
         let fields = Fields::read(request, self.place)?;
         let scope = fields.scope()?;
-        claim.add_signature(Signature::decode(
-            "Signature",
-            fields.signature.as_bytes(),
-            Encoding::Hex,
-            Algorithm::HmacSha256,
-        )?)?;
+        claim.add_signature("Signature", fields.signature.as_bytes(), HEX_SHA256)?;
         claim.set_time("X-Amz-Date", fields.time.clone().into_bytes(), TimeFormat::Iso8601Basic)?;
         self.check_scope(&fields, &scope)?;
         fields.header_names()?;

@@ -1,0 +1,157 @@
+//! Headers in any container, and finding those that a scheme reads.
+
+use alloc::vec::Vec;
+
+use crate::{Error, Limit, limit::MAX_HEADER_LENGTH, scan::trim};
+
+/// A request's headers, in whatever container a framework keeps them.
+///
+/// Arrays, vectors and slices of `(name, value)` pairs implement it, as do the header maps of
+/// `http` and `actix-web` under those features.
+pub trait Headers: Sync {
+    /// Visits every header. Values that share a name come in the order they arrived.
+    fn for_each<'a>(&'a self, visit: &mut dyn FnMut(&'a str, &'a [u8]));
+
+    /// A provided method, so that it is compiled for each container. Its argument cannot be named outside.
+    #[doc(hidden)]
+    fn look_up<'a>(&'a self, wanted: &mut [Header<'_, 'a>]) {
+        // Most headers are ruled out by their length alone.
+        let bit_of = |name: &str| 1u64 << (name.len() % 64);
+        let lengths = wanted.iter().fold(0, |lengths, header| lengths | bit_of(header.name));
+        self.for_each(&mut |name, value| {
+            if lengths & bit_of(name) == 0 {
+                return;
+            }
+            for header in &mut *wanted {
+                if same_name(header.name, name) {
+                    header.has_conflict |= header.first.is_some_and(|first| differ(first, value));
+                    header.first = header.first.or(Some(value));
+                }
+            }
+        });
+    }
+}
+
+#[cold]
+fn differ(a: &[u8], b: &[u8]) -> bool {
+    a.trim_ascii() != b.trim_ascii()
+}
+
+const CASE_BITS: u64 = 0x2020_2020_2020_2020;
+
+/// `eq_ignore_ascii_case`, quicker for the usual names: those that are equal, or plainly not.
+#[inline(always)]
+pub(crate) fn same_name(a: &str, b: &str) -> bool {
+    let words = |name: &str| {
+        let (bytes, word) = (name.as_bytes(), |chunk: &[u8; 8]| u64::from_ne_bytes(*chunk));
+        let middle = bytes.get(bytes.len().checked_sub(8)? / 2..)?;
+        Some([word(bytes.first_chunk()?), word(middle.first_chunk()?), word(bytes.last_chunk()?)])
+    };
+    a.len() == b.len()
+        && match words(a).zip(words(b)).map(|(a, b)| (a[0] ^ b[0]) | (a[1] ^ b[1]) | (a[2] ^ b[2])) {
+            // Three overlapping words cover this much.
+            Some(0) if a.len() <= 24 => true,
+            Some(difference) if difference & !CASE_BITS != 0 => false,
+            _ => same_but_for_case(a, b),
+        }
+}
+
+#[inline(never)]
+fn same_but_for_case(a: &str, b: &str) -> bool {
+    a.eq_ignore_ascii_case(b)
+}
+
+/// Every value of one header, in order.
+#[cfg(any(feature = "aws", feature = "guard", feature = "rfc9421"))]
+pub(crate) fn values_of<'a>(headers: &'a dyn Headers, name: &str, mut visit: impl FnMut(&'a [u8])) {
+    headers.for_each(&mut |candidate, value| {
+        if same_name(candidate, name) {
+            visit(value);
+        }
+    });
+}
+
+/// What a look-up found under one name. It is judged only when it is read, so a scheme orders its own errors.
+#[derive(Clone, Copy)]
+#[allow(missing_debug_implementations)]
+pub struct Header<'n, 'a> {
+    name: &'n str,
+    first: Option<&'a [u8]>,
+    has_conflict: bool,
+}
+
+impl<'n, 'a> Header<'n, 'a> {
+    #[inline]
+    pub(crate) fn named(name: &'n str) -> Self {
+        Self { name, first: None, has_conflict: false }
+    }
+
+    #[inline(always)]
+    pub(crate) fn optional(&self) -> Result<Option<&'a [u8]>, Error> {
+        let Some(value) = self.first else { return Ok(None) };
+        Limit::HeaderLength.check(value.len(), MAX_HEADER_LENGTH)?;
+        if self.has_conflict {
+            return Err(Error::malformed(self.name, "is repeated with different values"));
+        }
+        Ok(Some(trim(value)))
+    }
+
+    /// Its absence means that the request does not claim the scheme.
+    #[inline(always)]
+    pub(crate) fn signature(&self) -> Result<&'a [u8], Error> {
+        self.optional()?.ok_or_else(|| Error::missing_signature(self.name))
+    }
+
+    #[inline(always)]
+    pub(crate) fn required(&self) -> Result<&'a [u8], Error> {
+        self.optional()?.ok_or_else(|| Error::missing_field(self.name))
+    }
+}
+
+impl<N: AsRef<str> + Sync, V: AsRef<[u8]> + Sync> Headers for [(N, V)] {
+    #[inline(always)]
+    fn for_each<'a>(&'a self, visit: &mut dyn FnMut(&'a str, &'a [u8])) {
+        for (name, value) in self {
+            visit(name.as_ref(), value.as_ref());
+        }
+    }
+}
+
+impl<N: AsRef<str> + Sync, V: AsRef<[u8]> + Sync, const LEN: usize> Headers for [(N, V); LEN] {
+    #[inline(always)]
+    fn for_each<'a>(&'a self, visit: &mut dyn FnMut(&'a str, &'a [u8])) {
+        self.as_slice().for_each(visit);
+    }
+}
+
+impl<N: AsRef<str> + Sync, V: AsRef<[u8]> + Sync> Headers for Vec<(N, V)> {
+    #[inline(always)]
+    fn for_each<'a>(&'a self, visit: &mut dyn FnMut(&'a str, &'a [u8])) {
+        self.as_slice().for_each(visit);
+    }
+}
+
+impl<H: Headers + ?Sized> Headers for &H {
+    #[inline(always)]
+    fn for_each<'a>(&'a self, visit: &mut dyn FnMut(&'a str, &'a [u8])) {
+        (**self).for_each(visit);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use alloc::string::String;
+
+    #[test]
+    fn names_compare_as_the_standard_library_has_it() {
+        for length in 0..40 {
+            let name = "a".repeat(length);
+            assert!(super::same_name(&name, &name) && !super::same_name(&name, &(name.clone() + "a")));
+            for (at, other) in (0..length).flat_map(|at| ["A", "b", "!"].map(|other| (at, other))) {
+                let changed: String = [&name[..at], other, &name[at + 1..]].concat();
+                assert_eq!(super::same_name(&name, &changed), other == "A", "{changed}");
+            }
+        }
+        assert!(!super::same_name("x-signature", "x\rsignature"));
+    }
+}
