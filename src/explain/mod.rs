@@ -23,9 +23,9 @@ mod search;
 mod trial;
 
 pub use finding::{Cause, Explanation, Finding};
-use search::Search;
+use search::{Search, distance};
 
-use crate::{Error, Registry, Request, Secret, Verifier, scheme::Claim};
+use crate::{Registry, Request, Secret, Verifier};
 
 impl Verifier {
     /// Verifies a request, and if it fails, looks for the mistake. [`Explainer`] has more options.
@@ -69,17 +69,7 @@ impl Explainer {
     /// Verifies a request, and if it fails, looks for the mistake.
     pub fn explain(&self, request: &Request<'_>) -> Explanation {
         let mut verifiers: Vec<Verifier> = self.verifiers.iter().map(|verifier| self.keyed(verifier)).collect();
-        let distance = |verifier: &Verifier| match (
-            verifier.verify(request),
-            Claim::read(verifier.scheme(), &verifier.view(request)),
-        ) {
-            (Ok(_), _) => 0,
-            (Err(Error::Mismatch | Error::UnknownOrigin), _) => 1,
-            (_, Ok(_)) => 2,
-            (_, Err(Error::MissingSignature { .. })) => 4,
-            _ => 3,
-        };
-        verifiers.sort_by_cached_key(distance);
+        verifiers.sort_by_cached_key(|verifier| distance(verifier, request));
         // Where the scheme is open, another scheme is a candidate rather than a cause.
         let others = if verifiers.len() == 1 { self.registry.clone() } else { Registry::empty() };
         let mut search = Search::new(request, others);

@@ -131,16 +131,21 @@ impl<'a> Search<'a> {
         found.map(|(finding, proof)| Proof { findings: [vec![finding], proof.findings].concat(), ..proof })
     }
 
-    /// The first other scheme that can read the request and passes `test`.
+    /// The first other scheme that can read the request and passes `test`, the closest first.
     fn other_scheme<T>(
         &self,
         trial: &Trial<'_>,
         mut test: impl FnMut(&Trial<'_>) -> Option<T>,
     ) -> Option<(Finding, T)> {
         let own = trial.verifier.spec().id();
-        self.others.iter().filter(|(id, _)| *id != own).find_map(|(id, scheme)| {
+        let readers = self.others.iter().filter(|(id, _)| *id != own).filter_map(|(id, scheme)| {
             let keyless = Verifier::from_settings(scheme, trial.settings.clone()).ok()?;
             keyless.transcript(self.request).ok()?;
+            Some((id, keyless))
+        });
+        let mut readers: Vec<_> = readers.collect();
+        readers.sort_by_cached_key(|(_, keyless)| distance(keyless, self.request));
+        readers.into_iter().find_map(|(id, keyless)| {
             let verifier = keyless.clone().with_keys(trial.secrets.clone()).unwrap_or(keyless);
             let found = test(&Trial { verifier: &verifier, ..trial.clone() })?;
             let message = format!("The request is signed with the scheme {id}, not {own}.");
@@ -174,4 +179,16 @@ impl<'a> Search<'a> {
             }
         }
     }
+}
+
+/// How poorly a scheme suits a request: how early its checks fail, then how many of its headers are absent.
+pub(super) fn distance(verifier: &Verifier, request: &Request<'_>) -> (u8, usize) {
+    let stage = match verifier.verify(request) {
+        Ok(_) => 0,
+        Err(Error::Mismatch | Error::UnknownKey | Error::UnknownOrigin) => 1,
+        Err(Error::Stale { .. } | Error::Future { .. }) => 2,
+        Err(Error::MissingSignature { .. }) => return (4, 0),
+        Err(_) => 3,
+    };
+    (stage, mistakes::missing_headers(&Trial::new(verifier, &[], request)).len())
 }

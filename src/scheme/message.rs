@@ -158,7 +158,12 @@ impl<'m> Message<'m> {
         let body = Body::whole(view.request().body);
         let form = claim.form(part, form).or(claim.form(part, 0)).unwrap_or_default();
         let mut message = Message::new(sink, &body, part, form, Pass::Whole);
-        scheme.write(view, claim, &mut message).map(|()| message.flush())
+        scheme.write(view, claim, &mut message)?;
+        if message.finish().misfits_body {
+            Err(Error::malformed("the body", "does not have the digest that the request states"))
+        } else {
+            Ok(())
+        }
     }
 
     /// Which part to write; 0 unless signatures were assigned with [`for_part`](super::SignatureKind::for_part).

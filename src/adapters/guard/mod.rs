@@ -14,6 +14,7 @@ pub(super) use admit::{Pass, Unverified};
 use bytes::Bytes;
 #[cfg(feature = "x402")]
 pub(crate) use refusal::json_response;
+#[cfg(any(feature = "actix-web", feature = "axum"))]
 pub(super) use refusal::missing_verified;
 #[cfg(feature = "x402")]
 pub(crate) use runtime::{detach, within};

@@ -33,7 +33,7 @@ pub(super) fn acknowledgement(sender: &Sender) -> Response<Bytes> {
 }
 
 /// For a handler that demands `Verified` of a request that has none.
-#[cfg_attr(not(any(feature = "axum", feature = "actix-web")), allow(dead_code))]
+#[cfg(any(feature = "actix-web", feature = "axum"))]
 pub(crate) fn missing_verified(met_a_guard: bool) -> Response<Bytes> {
     if met_a_guard {
         return json_response(401, Rejection::unauthorized().body().to_owned());

@@ -22,16 +22,20 @@ fn expected(trial: &Trial<'_>, algorithm: Algorithm) -> Vec<(String, String)> {
     trial.with_view(|view| Draft::fill(trial.verifier.scheme(), view, &stamp, &[])).unwrap_or_default().headers
 }
 
+/// Those of them that the request lacks.
+pub(in crate::explain) fn missing_headers(trial: &Trial<'_>) -> Vec<String> {
+    let names = expected(trial, trial.verifier.spec().algorithms[0]).into_iter().map(|(name, _)| name);
+    names.filter(|name| trial.head.header(name).is_none()).collect()
+}
+
 pub(super) fn misnamed(trial: &Trial<'_>) -> Vec<Mistake<'static>> {
-    let mut missing = expected(trial, trial.verifier.spec().algorithms[0]);
-    missing.retain(|(name, _)| trial.head.header(name).is_none());
     let nearest = |wanted: &str| {
         let mut names: Vec<&str> = trial.head.headers.iter().take(MAX_HEADERS).map(|(name, _)| name.as_str()).collect();
         names.retain(|name| name.len() <= 2 * wanted.len() + 16 && likeness(name, wanted) >= 30);
         names.sort_by_key(|name| Reverse(likeness(name, wanted)));
         names.into_iter().take(NEAREST_NAMES).map(|name| (name.to_owned(), wanted.to_owned())).collect::<Vec<_>>()
     };
-    let choices: Vec<Vec<(String, String)>> = missing.iter().map(|(name, _)| nearest(name)).collect();
+    let choices: Vec<Vec<(String, String)>> = missing_headers(trial).iter().map(|name| nearest(name)).collect();
     let mut renamings: Vec<Vec<(String, String)>> =
         choices.iter().flatten().map(|renaming| vec![renaming.clone()]).collect();
     // Whatever mangled one name may have mangled them all.

@@ -9,6 +9,8 @@ mod url;
 
 use std::rc::Rc;
 
+pub(super) use headers::missing_headers;
+
 use super::{Cause, Finding, trial::Trial};
 use crate::{Error, Field, scheme::Piece};
 

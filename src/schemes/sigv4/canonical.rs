@@ -11,7 +11,7 @@ use crate::{
     scheme::{DigestAlgorithm, Field, Message, View},
 };
 
-const PAYLOAD_HASH: &str = "x-amz-content-sha256";
+pub(super) const PAYLOAD_HASH: &str = "x-amz-content-sha256";
 const UNSIGNED_PAYLOAD: &str = "UNSIGNED-PAYLOAD";
 
 pub(super) fn write(request: &View<'_>, fields: &Fields, place: Place, message: &mut Message<'_>) -> Result<(), Error> {

@@ -4,7 +4,9 @@ mod fields;
 use alloc::{format, string::String, vec::Vec};
 use core::time::Duration;
 
+use canonical::PAYLOAD_HASH;
 use fields::{ALGORITHM, Fields, Place, Scope};
+use sha2::{Digest, Sha256};
 
 use crate::{Error, query, scheme::*};
 
@@ -143,6 +145,9 @@ impl SignatureScheme for AwsSigV4 {
             earlier.as_ref().map_or_else(|| self.headers_to_sign(request), |fields| fields.signed_headers.clone());
         let signature = draft.signature(0, Encoding::Hex);
 
+        if request.header(PAYLOAD_HASH)?.is_some_and(|stated| stated.iter().all(u8::is_ascii_hexdigit)) {
+            draft.set_header(PAYLOAD_HASH, hex::encode(Sha256::digest(request.request().body)))?;
+        }
         if self.place == Place::Header {
             draft.set_header("X-Amz-Date", time)?;
             let value = format!("{ALGORITHM} Credential={credential}, SignedHeaders={names}, Signature={signature}");

@@ -1,0 +1,15 @@
+//! The guard, through tower and actix-web alike.
+
+mod clients;
+mod frameworks;
+mod guard;
+mod keys;
+mod redis;
+#[path = "../support/redis_server.rs"]
+mod redis_server;
+mod retries;
+#[path = "../support/mod.rs"]
+mod support;
+mod vectors;
+#[path = "../support/wire.rs"]
+mod wire;

@@ -1,0 +1,8 @@
+//! Properties, definitions, `explain`, and the docs' claims about the registry.
+
+mod declarative;
+mod docs;
+mod explain;
+mod properties;
+#[path = "../support/mod.rs"]
+mod support;
