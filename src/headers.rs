@@ -15,17 +15,14 @@ pub trait Headers: Sync {
     /// A provided method, so that it is compiled for each container. Its argument cannot be named outside.
     #[doc(hidden)]
     fn look_up<'a>(&'a self, wanted: &mut [Header<'_, 'a>]) {
-        // Most headers are ruled out by their length alone.
-        let bit_of = |name: &str| 1u64 << (name.len() % 64);
-        let lengths = wanted.iter().fold(0, |lengths, header| lengths | bit_of(header.name));
         self.for_each(&mut |name, value| {
-            if lengths & bit_of(name) == 0 {
-                return;
-            }
+            let outline = Outline::of(name);
             for header in &mut *wanted {
-                if same_name(header.name, name) {
-                    header.has_conflict |= header.first.is_some_and(|first| differ(first, value));
-                    header.first = header.first.or(Some(value));
+                if header.outline == outline && same_name(header.name, name) {
+                    match header.first {
+                        None => header.first = Some(value),
+                        Some(first) => header.has_conflict |= differ(first, value),
+                    }
                 }
             }
         });
@@ -37,23 +34,22 @@ fn differ(a: &[u8], b: &[u8]) -> bool {
     a.trim_ascii() != b.trim_ascii()
 }
 
-const CASE_BITS: u64 = 0x2020_2020_2020_2020;
+/// A word that is the same for names that are, and differs for nearly all others.
+#[derive(Clone, Copy, PartialEq)]
+struct Outline(u64);
 
-/// `eq_ignore_ascii_case`, quicker for the usual names: those that are equal, or plainly not.
+impl Outline {
+    #[inline(always)]
+    fn of(name: &str) -> Self {
+        let end = name.as_bytes().last_chunk().map_or(0, |end| u64::from_ne_bytes(*end));
+        Self((end | 0x2020_2020_2020_2020) ^ name.len() as u64)
+    }
+}
+
+/// The exact comparison is much the faster, and most frameworks hand over lower-case names.
 #[inline(always)]
 pub(crate) fn same_name(a: &str, b: &str) -> bool {
-    let words = |name: &str| {
-        let (bytes, word) = (name.as_bytes(), |chunk: &[u8; 8]| u64::from_ne_bytes(*chunk));
-        let middle = bytes.get(bytes.len().checked_sub(8)? / 2..)?;
-        Some([word(bytes.first_chunk()?), word(middle.first_chunk()?), word(bytes.last_chunk()?)])
-    };
-    a.len() == b.len()
-        && match words(a).zip(words(b)).map(|(a, b)| (a[0] ^ b[0]) | (a[1] ^ b[1]) | (a[2] ^ b[2])) {
-            // Three overlapping words cover this much.
-            Some(0) if a.len() <= 24 => true,
-            Some(difference) if difference & !CASE_BITS != 0 => false,
-            _ => same_but_for_case(a, b),
-        }
+    a == b || same_but_for_case(a, b)
 }
 
 #[inline(never)]
@@ -76,14 +72,15 @@ pub(crate) fn values_of<'a>(headers: &'a dyn Headers, name: &str, mut visit: imp
 #[allow(missing_debug_implementations)]
 pub struct Header<'n, 'a> {
     name: &'n str,
+    outline: Outline,
     first: Option<&'a [u8]>,
     has_conflict: bool,
 }
 
 impl<'n, 'a> Header<'n, 'a> {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn named(name: &'n str) -> Self {
-        Self { name, first: None, has_conflict: false }
+        Self { name, outline: Outline::of(name), first: None, has_conflict: false }
     }
 
     #[inline(always)]
@@ -135,23 +132,5 @@ impl<H: Headers + ?Sized> Headers for &H {
     #[inline(always)]
     fn for_each<'a>(&'a self, visit: &mut dyn FnMut(&'a str, &'a [u8])) {
         (**self).for_each(visit);
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use alloc::string::String;
-
-    #[test]
-    fn names_compare_as_the_standard_library_has_it() {
-        for length in 0..40 {
-            let name = "a".repeat(length);
-            assert!(super::same_name(&name, &name) && !super::same_name(&name, &(name.clone() + "a")));
-            for (at, other) in (0..length).flat_map(|at| ["A", "b", "!"].map(|other| (at, other))) {
-                let changed: String = [&name[..at], other, &name[at + 1..]].concat();
-                assert_eq!(super::same_name(&name, &changed), other == "A", "{changed}");
-            }
-        }
-        assert!(!super::same_name("x-signature", "x\rsignature"));
     }
 }

@@ -72,7 +72,18 @@ impl Key {
         if let (Some(curve), Sink::Collect(message)) = (&self.curve, &*sink) {
             return self.last_fit(signatures, |claimed| curve.verify(message, claimed));
         }
-        sink.finish(|mac| self.last_fit(signatures, |claimed| equal(mac, claimed))).flatten()
+        // Inlined for each MAC, the comparison has a known length.
+        sink.finish(
+            #[inline(always)]
+            |mac| {
+                self.last_fit(
+                    signatures,
+                    #[inline(always)]
+                    |claimed| equal(mac, claimed),
+                )
+            },
+        )
+        .flatten()
     }
 
     #[inline(always)]

@@ -58,6 +58,12 @@ fn decode_pairs(pairs: &[[u8; 2]], out: &mut [u8]) -> bool {
 
 #[inline]
 pub(super) fn decode_base64(text: &[u8], out: &mut [u8]) -> Option<usize> {
+    // Nearly every signature is a SHA-256, and a loop of known length is unrolled.
+    if let Ok([unpadded @ .., b'=']) = <&[u8; 44]>::try_from(text)
+        && unpadded[42] != b'='
+    {
+        return decode_unpadded(unpadded, &BASE64, out);
+    }
     let unpadded = text.strip_suffix(b"==").or(text.strip_suffix(b"=")).unwrap_or(text);
     decode_unpadded(unpadded, &BASE64, out).filter(|_| text.len().is_multiple_of(4))
 }
@@ -67,7 +73,7 @@ pub(super) fn decode_base64_url(text: &[u8], out: &mut [u8]) -> Option<usize> {
 }
 
 /// Spare bits must be zero, so that a signature has one spelling.
-#[inline]
+#[inline(always)]
 fn decode_unpadded(text: &[u8], values: &Values, out: &mut [u8]) -> Option<usize> {
     let value = |place: usize, digit: u8| values[place][usize::from(digit)];
     let (groups, rest) = text.as_chunks::<4>();

@@ -75,13 +75,18 @@ impl TimeFormat {
 }
 
 /// Unlike `str::parse`, this takes no sign.
-#[inline]
+#[inline(always)]
 pub(crate) fn digits(text: &[u8]) -> Option<u64> {
     let digit = |byte: &u8| Some(u64::from(byte.wrapping_sub(b'0'))).filter(|&digit| digit < 10);
+    let short = |text: &[u8]| {
+        let is_digits = !crate::scan::any(text, |byte| byte.wrapping_sub(b'0') > 9);
+        is_digits.then(|| text.iter().fold(0, |value, byte| value * 10 + u64::from(byte & 0x0f)))
+    };
     match text.len() {
         0 => None,
-        // Too few to overflow.
-        1..20 => text.iter().try_fold(0, |value, byte| Some(value * 10 + digit(byte)?)),
+        // Times in seconds and milliseconds, in arms of their own so that each loop is unrolled.
+        10 => short(&text[..10]),
+        13 => short(&text[..13]),
         _ => text.iter().try_fold(0u64, |value, byte| value.checked_mul(10)?.checked_add(digit(byte)?)),
     }
 }

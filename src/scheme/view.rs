@@ -104,7 +104,7 @@ impl<'a> View<'a> {
     /// Several headers, in one pass over them all.
     #[inline(always)]
     pub(crate) fn look_up<'n, const COUNT: usize>(&self, names: [&'n str; COUNT]) -> [Header<'n, 'a>; COUNT] {
-        let mut wanted = names.map(Header::named);
+        let mut wanted = core::array::from_fn(|index| Header::named(names[index]));
         self.request.headers.look_up(&mut wanted);
         wanted
     }
