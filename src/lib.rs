@@ -74,3 +74,9 @@ pub use scheme::{Field, IntoScheme, SignatureScheme};
 pub use secret::Secret;
 pub use signer::{Signed, Signer};
 pub use verifier::{Verification, Verified, Verifier};
+
+/// Runs the examples in the pages that no module includes.
+#[cfg(all(doctest, feature = "guard", feature = "redis"))]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/replay-and-keys.md")]
+struct Pages;

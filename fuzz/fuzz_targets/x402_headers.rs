@@ -11,7 +11,12 @@ fn terms(offer: &Requirement) -> Requirement {
     terms
 }
 
-fn check<T, V: PartialEq + std::fmt::Debug>(header: &[u8], read: fn(&[u8]) -> Result<T, HeaderError>, write: fn(&T) -> String, meaning: fn(&T) -> V) {
+fn check<T, V: PartialEq + std::fmt::Debug>(
+    header: &[u8],
+    read: fn(&[u8]) -> Result<T, HeaderError>,
+    write: fn(&T) -> String,
+    meaning: fn(&T) -> V,
+) {
     let Ok(first) = read(header) else { return };
     match read(write(&first).as_bytes()) {
         Ok(second) => assert_eq!(meaning(&first), meaning(&second)),
@@ -32,7 +37,11 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     if let Ok(text) = str::from_utf8(data)
         && let Ok(amount) = Amount::from_stx(text)
     {
-        let significant = |text: &str| if text.contains('.') { text.into() } else { format!("{text}.") }.trim_matches('0').to_owned();
-        assert_eq!(significant(text), significant(&format!("{}.{:06}", amount.units() / 1_000_000, amount.units() % 1_000_000)));
+        let significant =
+            |text: &str| if text.contains('.') { text.into() } else { format!("{text}.") }.trim_matches('0').to_owned();
+        assert_eq!(
+            significant(text),
+            significant(&format!("{}.{:06}", amount.units() / 1_000_000, amount.units() % 1_000_000))
+        );
     }
 });

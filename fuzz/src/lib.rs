@@ -4,8 +4,9 @@ use std::sync::LazyLock;
 
 use countersign::{Field, OwnedRequest, Registry, conformance::Properties};
 
-static SCHEMES: LazyLock<Vec<(String, Properties)>> =
-    LazyLock::new(|| Registry::builtin().iter().map(|(id, scheme)| (id.into(), Properties::new(scheme).unwrap())).collect());
+static SCHEMES: LazyLock<Vec<(String, Properties)>> = LazyLock::new(|| {
+    Registry::builtin().iter().map(|(id, scheme)| (id.into(), Properties::new(scheme).unwrap())).collect()
+});
 
 pub fn properties(id: &str) -> &'static Properties {
     &SCHEMES.iter().find(|(other, _)| other == id).unwrap().1
@@ -44,7 +45,12 @@ fn check(id: &str, genuine: &OwnedRequest, forged: &OwnedRequest) {
     let properties = properties(id);
     properties.check(genuine).unwrap_or_else(|failure| panic!("{id}: {failure}"));
     for field in properties.collisions(genuine, forged) {
-        assert!(is_forced(id, field, genuine, forged), "{id}: {:?} and {:?} share a signature, but differ in {field:?}", genuine.url, forged.url);
+        assert!(
+            is_forced(id, field, genuine, forged),
+            "{id}: {:?} and {:?} share a signature, but differ in {field:?}",
+            genuine.url,
+            forged.url
+        );
     }
 }
 
@@ -59,7 +65,9 @@ fn is_forced(id: &str, field: Field, a: &OwnedRequest, b: &OwnedRequest) -> bool
         (path.to_owned(), pairs)
     };
     let ((path_a, pairs_a), (path_b, pairs_b)) = (parts(a), parts(b));
-    let is_normal = |path: &str| path.starts_with('/') && !path.contains("//") && !path.split('/').any(|it| it == "." || it == "..");
+    let is_normal = |path: &str| {
+        path.starts_with('/') && !path.contains("//") && !path.split('/').any(|it| it == "." || it == "..")
+    };
     match (id, field) {
         ("starship" | "aws-sigv4" | "aws-sigv4-query", Field::Query) => pairs_a == pairs_b,
         ("aws-sigv4" | "aws-sigv4-query", Field::Path) => !is_normal(&path_a) || !is_normal(&path_b),

@@ -6,7 +6,7 @@
 //!
 //! Most schemes need less than this: see [`Definition`](crate::declarative::Definition).
 //!
-#![doc = include_str!("../../docs/custom-schemes.md")]
+#![cfg_attr(feature = "toml", doc = include_str!("../../docs/custom-schemes.md"))]
 
 mod body;
 mod claim;

@@ -8,10 +8,11 @@ use axum::{Json, Router, extract::Path, http::StatusCode, routing};
 use countersign::{
     OwnedRequest,
     adapters::tower::{BypassLayer, VerifyLayer},
-    replay::MemoryStore,
+    replay::{Entry, MemoryStore, ReplayStore},
     schemes::{GitHub, ShadowFeed},
     x402::*,
 };
+use futures_util::FutureExt;
 use serde_json::{Value, json};
 
 use crate::{support::*, wire::*};
@@ -177,4 +178,15 @@ fn another_layers_verdict_does_not_open_the_bypass() {
     let (down, _held) = dead_address();
     let server = serve(provider(paywall(down, Duration::from_secs(60))).layer(VerifyLayer::new(verifier(GitHub))));
     assert_eq!(send(server, &signed(GitHub, unpaid())).status, 402);
+}
+
+/// It may be in a user's Redis, so it may never change. The value was computed apart from the crate.
+#[test]
+fn a_spent_payments_stored_key_is_stable() {
+    let (store, now) = (MemoryStore::new(), std::time::UNIX_EPOCH.elapsed().unwrap());
+    let key = hex::decode("f6afa6ef6bc18f4ffc3530e48944ecf8").unwrap().try_into().unwrap();
+    store.claim(Entry::new(key, now, now + Duration::from_secs(600))).now_or_never().unwrap().unwrap();
+    let facilitator = serve(Router::new().route("/verify", routing::post(VALID.1)));
+    let server = serve(provider(paywall(facilitator, Duration::from_secs(60)).with_store(store)));
+    assert_eq!(send(server, &paying(|_| {})).json()["error"], "the payment has already been used");
 }

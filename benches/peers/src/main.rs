@@ -19,7 +19,8 @@ const CRATES: [&str; 4] = ["countersign", "webhook-verify", "standardwebhooks", 
 
 fn measure(size: usize) -> (f64, Vec<f64>) {
     let secret = format!("whsec_{}", STANDARD.encode(KEY));
-    let request = http::Request::post("/webhook").header("host", "example.com").header("content-type", "application/json");
+    let request =
+        http::Request::post("/webhook").header("host", "example.com").header("content-type", "application/json");
     let mut request = request.header("webhook-id", "msg_2KWPBgLlAfxdpx2AI54pPJ85f4W").body(json_body(size)).unwrap();
     Signer::new(StandardWebhooks, &secret).unwrap().sign_http(&mut request).unwrap();
     let (headers, body) = (request.headers(), request.body());
@@ -36,7 +37,9 @@ fn measure(size: usize) -> (f64, Vec<f64>) {
         contender(|| assert!(ours.verify(&black_box(&request).into()).is_ok())),
         contender(|| {
             let provider = webhook_verify::Provider::StandardWebhooks;
-            assert!(webhook_verify::verify(provider, black_box(headers), body, &their_secret, Default::default()).is_ok());
+            assert!(
+                webhook_verify::verify(provider, black_box(headers), body, &their_secret, Default::default()).is_ok()
+            );
         }),
         contender(|| assert!(standard.verify(black_box(body), headers).is_ok())),
         contender(|| assert!(svix.verify(black_box(body), headers).is_ok())),
@@ -47,11 +50,18 @@ fn main() {
     let results = SIZES.map(measure);
     println!("{:>9} {:>12}{}", "body", "bare HMAC", CRATES.map(|name| format!("{name:>18}")).concat());
     for (size, (bare, ratios)) in SIZES.iter().zip(&results) {
-        println!("{size:>7} B {bare:>9.0} ns{}", ratios.iter().map(|ratio| format!("{ratio:>18.3}")).collect::<String>());
+        println!(
+            "{size:>7} B {bare:>9.0} ns{}",
+            ratios.iter().map(|ratio| format!("{ratio:>18.3}")).collect::<String>()
+        );
     }
     if std::env::args().any(|argument| argument == "--json") {
         let object = |(index, name): (usize, &&str)| {
-            let members: Vec<_> = SIZES.iter().zip(&results).map(|(size, (_, ratios))| format!(r#""{size}":{:.3}"#, ratios[index])).collect();
+            let members: Vec<_> = SIZES
+                .iter()
+                .zip(&results)
+                .map(|(size, (_, ratios))| format!(r#""{size}":{:.3}"#, ratios[index]))
+                .collect();
             format!(r#""{name}":{{{}}}"#, members.join(","))
         };
         println!("{{{}}}", CRATES.iter().enumerate().map(object).collect::<Vec<_>>().join(","));
