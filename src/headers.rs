@@ -58,7 +58,7 @@ fn same_but_for_case(a: &str, b: &str) -> bool {
 }
 
 /// Every value of one header, in order.
-#[cfg(any(feature = "aws", feature = "guard", feature = "rfc9421"))]
+#[cfg(any(feature = "actix-web", feature = "aws", feature = "rfc9421", feature = "tower"))]
 pub(crate) fn values_of<'a>(headers: &'a dyn Headers, name: &str, mut visit: impl FnMut(&'a [u8])) {
     headers.for_each(&mut |candidate, value| {
         if same_name(candidate, name) {

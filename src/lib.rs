@@ -32,7 +32,7 @@
 
 extern crate alloc;
 
-#[cfg(feature = "guard")]
+#[cfg(any(feature = "actix-web", feature = "tower"))]
 pub mod adapters;
 #[cfg(feature = "conformance")]
 pub mod conformance;
@@ -76,7 +76,7 @@ pub use signer::{Signed, Signer};
 pub use verifier::{Verification, Verified, Verifier};
 
 /// Runs the examples in the pages that no module includes.
-#[cfg(all(doctest, feature = "guard", feature = "redis"))]
+#[cfg(all(doctest, feature = "tower", feature = "redis"))]
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/replay-and-keys.md")]
 struct Pages;

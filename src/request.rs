@@ -177,7 +177,7 @@ pub(crate) fn split_port(origin: &str) -> (&str, Option<&str>) {
     }
 }
 
-#[cfg(any(feature = "explain", feature = "rfc9421", feature = "sha1"))]
+#[cfg(any(feature = "rfc9421", feature = "sha1"))]
 pub(crate) fn default_port(origin: &str) -> &'static str {
     if origin.get(..6).is_some_and(|scheme| scheme.eq_ignore_ascii_case("https:")) { "443" } else { "80" }
 }

@@ -146,7 +146,7 @@ impl KeyRing {
     }
 
     /// Keys that cost as much to try as real ones. They are public, so no match may be believed.
-    #[cfg(feature = "guard")]
+    #[cfg(any(feature = "actix-web", feature = "tower"))]
     pub fn decoy(spec: &Spec) -> Self {
         let keys = spec.algorithms.iter().filter_map(|&algorithm| Key::new(0, algorithm, b"decoy", Role::Verify).ok());
         Self { keys: keys.collect(), secrets: Vec::new() }

@@ -57,7 +57,7 @@ impl ReplayCheck {
         }
     }
 
-    #[cfg(feature = "guard")]
+    #[cfg(any(feature = "actix-web", feature = "tower"))]
     pub(crate) fn has_retention(&self) -> bool {
         self.retention.is_some()
     }
@@ -122,14 +122,14 @@ impl Ticket {
     }
 
     /// A failure leaves the entries merely claimed, which still keeps duplicates out.
-    #[cfg(feature = "guard")]
+    #[cfg(any(feature = "actix-web", feature = "tower"))]
     pub async fn finish(&self) {
         for entry in self.entries().take_while(|_| self.is_live()) {
             let _ = self.store.finish(entry).await;
         }
     }
 
-    #[cfg(feature = "guard")]
+    #[cfg(any(feature = "actix-web", feature = "tower"))]
     pub async fn release(&self) {
         self.release_first(self.keys.len()).await;
     }

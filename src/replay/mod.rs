@@ -25,7 +25,7 @@ mod redis;
 mod store;
 
 pub use check::ReplayCheck;
-#[cfg(feature = "guard")]
+#[cfg(any(feature = "actix-web", feature = "tower"))]
 pub(crate) use check::Ticket;
 pub use memory::MemoryStore;
 #[cfg(feature = "redis")]

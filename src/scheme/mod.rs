@@ -39,7 +39,7 @@ pub(crate) use spec::Id;
 pub use spec::{KeyFormat, NonceStyle, NonceUse, Spec};
 pub(crate) use time::Time;
 pub use time::TimeFormat;
-#[cfg(any(feature = "aws", feature = "guard"))]
+#[cfg(any(feature = "actix-web", feature = "aws", feature = "tower"))]
 pub(crate) use time::digits;
 pub(crate) use transcript::Piece;
 pub use transcript::Transcript;

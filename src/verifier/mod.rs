@@ -190,7 +190,7 @@ impl Verifier {
     }
 
     /// Rejects what the head alone can. `Ok` means only that the body is worth reading.
-    #[cfg(feature = "guard")]
+    #[cfg(any(feature = "actix-web", feature = "tower"))]
     pub(crate) fn check_head(&self, request: &Request<'_>) -> Result<(), Error> {
         let mut claim = Claim::new(0);
         match self.read_claim(&View::head(request, &self.config.settings), &mut claim, None) {

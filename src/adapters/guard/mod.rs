@@ -10,7 +10,9 @@ mod sender;
 
 use std::{fmt, sync::Arc, time::Duration};
 
-pub(super) use admit::{Pass, Unverified};
+#[cfg(feature = "tower")]
+pub(super) use admit::Pass;
+pub(super) use admit::Unverified;
 use bytes::Bytes;
 #[cfg(feature = "x402")]
 pub(crate) use refusal::json_response;
