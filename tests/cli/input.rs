@@ -19,10 +19,11 @@ fn raw_requests_are_read_as_people_save_them() {
     let sized = raw("HTTP/1.1", &format!("Content-Length: {}\r\n", BODY.len()), BODY);
     let (start, rest) = BODY.split_at(4);
     let chunks = format!("4;ext=1\r\n{start}\r\n{:x}\r\n{rest}\r\n0\r\nTrailer: x\r\n\r\n", rest.len());
-    let forms: [Vec<u8>; 11] = [
+    let forms: [Vec<u8>; 12] = [
         sized.clone().into(),
         sized.replace("\r\n", "\n").into(),
         format!("\u{feff}\r\n\n{sized}\n").into(),
+        format!("{sized}  \n\t\n").into(),
         utf16(&format!("{sized}\r\n")),
         utf16(&format!("{}\r\n", sized.replace("\r\n", "\n").replace('\n', "\r\n"))),
         utf16(&sized)[2..].into(),
@@ -54,6 +55,12 @@ fn a_body_that_does_not_fit_its_framing_is_named() {
             assert!(ran.code == 2 && ran.err.contains(cause), "{line}: {ran:?}");
         }
     }
+}
+
+#[test]
+fn bare_carriage_returns_are_named() {
+    let ran = run(&format!("{VERIFY} -"), "GET / HTTP/1.1\rHost: example.com\r\r");
+    assert!(ran.code == 2 && ran.err.contains("bare CR"), "{ran:?}");
 }
 
 #[test]

@@ -4,7 +4,7 @@ use std::io::{self, BufRead, Cursor, Read};
 
 use super::invalid;
 
-/// How many bytes of line endings an editor may leave after a request.
+/// How many bytes of white space an editor may leave after a request.
 const MAX_BLANK: u64 = 64;
 const MAX_CHUNK_LINE: u64 = 8192;
 
@@ -14,11 +14,11 @@ pub fn is_blank(bytes: &[u8]) -> bool {
 
 /// With no `Content-Length`, the body is the rest of the input, unless that is only blank lines.
 pub fn until_end(mut source: Box<dyn BufRead>) -> io::Result<Box<dyn Read>> {
-    let (start, is_empty) = peek_rest(&mut source)?;
+    let (start, is_empty) = peek_rest(&mut source, is_blank)?;
     Ok(if is_empty { Box::new(io::empty()) } else { Box::new(Cursor::new(start).chain(source)) })
 }
 
-fn peek_rest(source: &mut dyn BufRead) -> io::Result<(Vec<u8>, bool)> {
+fn peek_rest(source: &mut dyn BufRead, is_blank: fn(&[u8]) -> bool) -> io::Result<(Vec<u8>, bool)> {
     let mut start = Vec::new();
     let length = source.take(MAX_BLANK + 1).read_to_end(&mut start)?;
     let is_all_blank = length as u64 <= MAX_BLANK && is_blank(&start);
@@ -39,7 +39,7 @@ impl Read for Sized {
         let (count, length) = (self.source.read(buffer)?, self.length);
         match self.source.limit() {
             _ if count > 0 || buffer.is_empty() => Ok(count),
-            0 if peek_rest(self.source.get_mut())?.1 => Ok(0),
+            0 if peek_rest(self.source.get_mut(), |rest| rest.trim_ascii().is_empty())?.1 => Ok(0),
             0 => Err(invalid(format!(
                 "the body is longer than its Content-Length of {length}; correct or remove that header"
             ))),

@@ -48,6 +48,9 @@ fn read_head(source: &mut dyn BufRead) -> io::Result<Vec<Vec<u8>>> {
 
 fn parse_head(lines: &[Vec<u8>]) -> io::Result<OwnedRequest> {
     let (first, fields) = lines.split_first().ok_or_else(|| invalid("the input is empty"))?;
+    if first.contains(&b'\r') {
+        return Err(invalid("the lines end in a bare CR; save the file with LF or CRLF"));
+    }
     let not_a_request = || {
         invalid(
             "the first line is not a request line such as `POST /path HTTP/1.1`, nor is the input HAR or a curl command",

@@ -14,7 +14,7 @@ pub fn split(mut rest: &[u8]) -> io::Result<Vec<Token>> {
     let (mut tokens, mut word) = (Vec::new(), None::<Vec<u8>>);
     while let Some((&byte, after)) = rest.split_first() {
         rest = match (byte, after) {
-            (b'\\' | b'`', [b'\n', after @ ..] | [b'\r', b'\n', after @ ..]) => after,
+            (b'\\' | b'`', [b'\r', b'\n', after @ ..] | [b'\n' | b'\r', after @ ..]) => after,
             (b'\\', [escaped, after @ ..]) => {
                 word.get_or_insert_default().push(*escaped);
                 after
