@@ -11,6 +11,11 @@ fn claim(store: &impl ReplayStore, key: u64, now: u64, expires_at: u64) -> Optio
     store.claim(entry(key, now, expires_at)).now_or_never().unwrap().ok()
 }
 
+fn entries(store: &MemoryStore) -> usize {
+    let shown = format!("{store:?}");
+    shown.split(|c: char| !c.is_ascii_digit()).find(|digits| !digits.is_empty()).unwrap().parse().unwrap()
+}
+
 #[test]
 fn an_entry_tells_a_store_what_to_keep() {
     let kept = entry(7, 100, 350);
@@ -59,8 +64,16 @@ fn a_full_store_evicts_nothing_and_recovers_as_entries_expire() {
 fn expired_entries_go_long_before_the_store_is_full() {
     let store = MemoryStore::with_capacity(100_000);
     assert!((0..50_000).all(|key| claim(&store, key, key, key + 10) == Some(Claimed)));
-    let shown = format!("{store:?}");
-    let entries: usize =
-        shown.split(|c: char| !c.is_ascii_digit()).find(|digits| !digits.is_empty()).unwrap().parse().unwrap();
-    assert!((10..500).contains(&entries), "{shown}");
+    assert!((10..500).contains(&entries(&store)), "{store:?}");
+}
+
+#[test]
+fn few_claims_pay_for_a_sweep() {
+    let is_swept_after = |earlier| {
+        let store = MemoryStore::with_capacity(2000);
+        assert!((0..earlier).all(|key| claim(&store, key, 0, 10) == Some(Claimed)));
+        assert_eq!(claim(&store, earlier, 10, 20), Some(Claimed));
+        entries(&store) == 1
+    };
+    assert!((1..=10).contains(&(100..300).filter(|&earlier| is_swept_after(earlier)).count()));
 }
