@@ -56,8 +56,17 @@ fn nothing_gets_in_while_redis_is_down_and_service_resumes() {
     redis.run("CLIENT PAUSE 60000 WRITE");
     assert_eq!(servers.map(fresh_status), [503, 503]);
     redis.run("CLIENT UNPAUSE");
+    assert_eq!(servers.map(fresh_status), [200, 200]);
+}
+
+#[test]
+#[ignore = "needs redis-server"]
+fn a_full_redis_is_unavailable_and_is_not_asked_twice() {
+    let redis = RedisServer::start();
+    let servers = servers(&redis.url(), || verifier(ShadowFeed).into());
     redis.run("CONFIG SET maxmemory 1");
     assert_eq!(servers.map(fresh_status), [503, 503]);
+    assert_eq!(redis.run("INFO errorstats"), "errorstat_OOM:count=2");
     redis.run("CONFIG SET maxmemory 0");
     assert_eq!(servers.map(fresh_status), [200, 200]);
 }

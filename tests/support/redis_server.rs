@@ -38,7 +38,7 @@ impl RedisServer {
         stream.write_all(format!("{command}\r\n").as_bytes()).unwrap();
         let mut answer = [0; 1024];
         let length = stream.read(&mut answer).unwrap();
-        String::from_utf8_lossy(&answer[..length]).lines().last().unwrap().into()
+        String::from_utf8_lossy(&answer[..length]).trim_end().lines().last().unwrap().into()
     }
 }
 
