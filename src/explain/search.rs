@@ -8,7 +8,7 @@ use super::{
 use crate::{Error, Registry, Request, Secret, Verifier};
 
 /// The work allowed for pairs of mistakes, in the time that it takes to hash a byte.
-const PAIR_BUDGET: usize = 90_000_000;
+const PAIR_BUDGET: usize = 70_000_000;
 /// The most passes over the body for single mistakes, beyond that.
 const SINGLE_PASSES: usize = 256;
 
