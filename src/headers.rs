@@ -134,3 +134,31 @@ impl<H: Headers + ?Sized> Headers for &H {
         (**self).for_each(visit);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use alloc::string::String;
+
+    use super::{Header, Headers};
+
+    fn finds(wanted: &str, sent: &str) -> bool {
+        let (headers, mut found) = ([(sent, "value")], [Header::named(wanted)]);
+        headers.look_up(&mut found);
+        found[0].first.is_some()
+    }
+
+    #[test]
+    fn names_compare_as_the_standard_library_has_it() {
+        for length in 0..40 {
+            let name = "a".repeat(length);
+            assert!(finds(&name, &name) && !finds(&name, &(name.clone() + "a")));
+            for (at, other) in (0..length).flat_map(|at| ["A", "b", "!"].map(|other| (at, other))) {
+                let changed: String = [&name[..at], other, &name[at + 1..]].concat();
+                assert_eq!(finds(&name, &changed), other == "A", "{changed}");
+            }
+        }
+        // These differ only in the bit that tells a letter's case, so their outlines are equal.
+        assert!(!finds("x-sf-nonce", "x-sf\rnonce"));
+        assert!(!finds("x-signature", "x\rsignature"));
+    }
+}
