@@ -42,7 +42,7 @@ fn client(address: SocketAddr, wire: &[u8]) -> Contender<'_> {
     })
 }
 
-/// An order of exactly 1 KiB, with as many items as fit.
+/// An order whose note pads it to exactly 1 KiB.
 fn order() -> Vec<u8> {
     let items: Vec<Value> =
         (0..17).map(|n| json!({"sku": format!("SKU-{n:04}"), "quantity": n, "price": 1999})).collect();

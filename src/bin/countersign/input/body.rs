@@ -18,11 +18,11 @@ pub fn until_end(mut source: Box<dyn BufRead>) -> io::Result<Box<dyn Read>> {
     Ok(if is_empty { Box::new(io::empty()) } else { Box::new(Cursor::new(start).chain(source)) })
 }
 
-fn peek_rest(source: &mut dyn BufRead, is_blank: fn(&[u8]) -> bool) -> io::Result<(Vec<u8>, bool)> {
+fn peek_rest(source: &mut dyn BufRead, is_filler: fn(&[u8]) -> bool) -> io::Result<(Vec<u8>, bool)> {
     let mut start = Vec::new();
     let length = source.take(MAX_BLANK + 1).read_to_end(&mut start)?;
-    let is_all_blank = length as u64 <= MAX_BLANK && is_blank(&start);
-    Ok((start, is_all_blank))
+    let is_all_filler = length as u64 <= MAX_BLANK && is_filler(&start);
+    Ok((start, is_all_filler))
 }
 
 pub fn sized(source: Box<dyn BufRead>, length: u64) -> Box<dyn Read> {
