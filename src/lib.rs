@@ -35,7 +35,7 @@
 
 extern crate alloc;
 
-#[cfg(feature = "_guard")]
+#[cfg(feature = "guard")]
 pub mod adapters;
 #[cfg(feature = "conformance")]
 pub mod conformance;
@@ -57,7 +57,7 @@ mod parse;
 mod request;
 mod signer;
 mod system;
-#[cfg(feature = "_guard")]
+#[cfg(feature = "guard")]
 mod transport;
 mod verifier;
 
@@ -75,8 +75,12 @@ pub use transport::client as __http_client;
 pub use verifier::{Verification, Verified, Verifier};
 
 /// Runs the examples in the pages that no module includes.
-#[cfg(all(doctest, feature = "tower", feature = "redis"))]
+#[cfg(all(doctest, feature = "axum", feature = "redis"))]
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/handshakes.md")]
 #[doc = include_str!("../docs/replay-and-keys.md")]
 struct Pages;
+
+#[cfg(all(doctest, feature = "reqwest-blocking", feature = "reqwest-middleware"))]
+#[doc = include_str!("../docs/clients.md")]
+struct ClientsPage;

@@ -1,6 +1,5 @@
 //! The guard, through tower and actix-web alike.
 
-mod clients;
 mod first_body;
 mod frameworks;
 mod guard;

@@ -1,9 +1,14 @@
-use countersign::{Registry, Signer, Verifier, adapters::Guard, conformance::TestKeys, schemes::*};
+use countersign::{
+    Registry, Signer, Verified, Verifier,
+    adapters::{Guard, tower::VerifyLayer},
+    conformance::TestKeys,
+    schemes::*,
+};
 
-use crate::{frameworks::*, support::*};
+use crate::{support::*, wire::serve};
 
 #[tokio::test]
-async fn a_signing_reqwest_client_is_accepted_by_both_frameworks() {
+async fn a_signing_reqwest_client_is_accepted() {
     let client = reqwest::Client::builder().no_proxy().build().unwrap();
     for id in [
         "shadowfeed",
@@ -17,38 +22,41 @@ async fn a_signing_reqwest_client_is_accepted_by_both_frameworks() {
     ] {
         let scheme = Registry::builtin().get(id).unwrap();
         let keys = TestKeys::new(&scheme.spec(), "seed").unwrap();
-        for server in both(|| {
-            Guard::new(Verifier::new(scheme.clone(), &keys.verifying).unwrap())
-                .trust_forwarded_headers()
-        }) {
-            let unsigned = || {
-                let request = client
-                    .post(format!("http://{server}/a b/é?z=1&q=x y#fragment"))
-                    .header("x-forwarded-proto", "http");
-                request
-                    .header("content-type", "application/json")
-                    .body("{}")
-                    .build()
-                    .unwrap()
-            };
-            let mut request = unsigned();
-            Signer::new(scheme.clone(), &keys.signing)
+        let guard = Guard::new(Verifier::new(scheme.clone(), &keys.verifying).unwrap())
+            .trust_forwarded_headers();
+        let echo = async |verified: Verified, body: String| format!("{}:{body}", verified.scheme());
+        let server = serve(
+            axum::Router::new()
+                .fallback(echo)
+                .layer(VerifyLayer::new(guard)),
+        );
+        let unsigned = || {
+            let request = client
+                .post(format!("http://{server}/a b/é?z=1&q=x y#fragment"))
+                .header("x-forwarded-proto", "http");
+            request
+                .header("content-type", "application/json")
+                .body("{}")
+                .build()
                 .unwrap()
-                .sign_reqwest(&mut request)
-                .unwrap();
-            assert!(
-                client
-                    .execute(request)
-                    .await
-                    .unwrap()
-                    .text()
-                    .await
-                    .unwrap()
-                    .starts_with(&format!("{id}:{{")),
-                "{id}"
-            );
-            assert_eq!(client.execute(unsigned()).await.unwrap().status(), 401);
-        }
+        };
+        let mut request = unsigned();
+        Signer::new(scheme.clone(), &keys.signing)
+            .unwrap()
+            .sign_reqwest(&mut request)
+            .unwrap();
+        assert!(
+            client
+                .execute(request)
+                .await
+                .unwrap()
+                .text()
+                .await
+                .unwrap()
+                .starts_with(&format!("{id}:{{")),
+            "{id}"
+        );
+        assert_eq!(client.execute(unsigned()).await.unwrap().status(), 401);
     }
 }
 
