@@ -13,9 +13,7 @@ use crate::{Error, Registry, Secret, Signer, Verifier, scheme::Claim};
 impl Vector {
     /// A verifier with this vector's scheme, keys, clock and options.
     pub fn verifier(&self, registry: &Registry) -> Result<Verifier, Failure> {
-        let scheme = registry
-            .get(&self.scheme)
-            .ok_or_else(|| Failure::new(format!("unknown scheme {:?}", self.scheme)))?;
+        let scheme = registry.try_get(&self.scheme).map_err(Failure::new)?;
         let now = Duration::from_millis(self.now_ms);
         let keyed = Verifier::without_keys(scheme)
             .and_then(|verifier| verifier.with_keys(self.secrets.clone()));

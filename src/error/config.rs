@@ -29,6 +29,24 @@ pub enum ConfigError {
         /// Why it was refused.
         reason: String,
     },
+    /// A registry has no scheme with this id.
+    #[error("unknown scheme {id:?}{}", Suggestion(nearest))]
+    #[non_exhaustive]
+    UnknownScheme {
+        /// The id that was asked for.
+        id: String,
+        /// The most similar id, if any is close.
+        nearest: Option<String>,
+    },
+    /// The scheme is built in, but its Cargo feature is off.
+    #[error("the scheme {id} needs countersign's Cargo feature `{feature}`")]
+    #[non_exhaustive]
+    MissingFeature {
+        /// The scheme's id.
+        id: String,
+        /// The feature to turn on.
+        feature: &'static str,
+    },
     /// Any other setting has an unusable value.
     #[error("{setting} {reason}")]
     #[non_exhaustive]
@@ -54,5 +72,16 @@ struct Line(Option<usize>);
 impl fmt::Display for Line {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.map_or(Ok(()), |line| write!(f, "line {line}: "))
+    }
+}
+
+struct Suggestion<'a>(&'a Option<String>);
+
+impl fmt::Display for Suggestion<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0 {
+            Some(id) => write!(f, ": did you mean {id}?"),
+            None => Ok(()),
+        }
     }
 }

@@ -1,5 +1,7 @@
 //! Small checks on the text of a request.
 
+use alloc::vec::Vec;
+
 /// Whether `text` can be a method or a header name.
 pub(crate) fn is_token(text: &str) -> bool {
     !text.is_empty()
@@ -44,4 +46,21 @@ pub(crate) fn is_media_type(content_type: &[u8], wanted: &str) -> bool {
     media_type
         .trim_ascii()
         .eq_ignore_ascii_case(wanted.as_bytes())
+}
+
+/// How alike two names are: their share of letter pairs in common, from 0 to 100.
+pub(crate) fn likeness(a: &str, b: &str) -> usize {
+    let pairs = |name: &str| {
+        let letters: Vec<u8> = name
+            .bytes()
+            .filter(u8::is_ascii_alphanumeric)
+            .map(|byte| byte.to_ascii_lowercase())
+            .collect();
+        letters
+            .windows(2)
+            .map(|pair| [pair[0], pair[1]])
+            .collect::<Vec<_>>()
+    };
+    let (a, b) = (pairs(a), pairs(b));
+    200 * a.iter().filter(|pair| b.contains(pair)).count() / (a.len() + b.len()).max(1)
 }

@@ -1,13 +1,24 @@
 //! Headers in any container.
 
-use alloc::vec::Vec;
+use alloc::{collections::BTreeMap, vec::Vec};
 
 use super::look_up::{Header, same_name};
 
 /// A request's headers, in whatever container a framework keeps them.
 ///
-/// Arrays, vectors and slices of `(name, value)` pairs implement it, as do the header maps of
-/// `http` and `actix-web` under those features.
+/// Arrays, vectors and slices of `(name, value)` pairs implement it. So do `HashMap` and
+/// `BTreeMap`, and the header maps of `http` and `actix-web` under those features.
+///
+/// A [`Request`](crate::Request) borrows its container, and a slice is itself a borrow. So lend the
+/// slice with one more `&`, as you would a vector:
+///
+/// ```
+/// use countersign::{Error, Request, Verified, Verifier};
+///
+/// fn check(verifier: &Verifier, headers: &[(String, String)], body: &[u8]) -> Result<Verified, Error> {
+///     verifier.verify(&Request::new("POST", "/", &headers).with_body(body))
+/// }
+/// ```
 pub trait Headers: Sync {
     /// Visits every header. Values that share a name come in the order they arrived.
     fn for_each<'a>(&'a self, visit: &mut dyn FnMut(&'a str, &'a [u8]));
@@ -49,6 +60,25 @@ impl<N: AsRef<str> + Sync, V: AsRef<[u8]> + Sync, const LEN: usize> Headers for 
 impl<N: AsRef<str> + Sync, V: AsRef<[u8]> + Sync> Headers for Vec<(N, V)> {
     fn for_each<'a>(&'a self, visit: &mut dyn FnMut(&'a str, &'a [u8])) {
         self.as_slice().for_each(visit);
+    }
+}
+
+impl<N: AsRef<str> + Sync, V: AsRef<[u8]> + Sync> Headers for BTreeMap<N, V> {
+    fn for_each<'a>(&'a self, visit: &mut dyn FnMut(&'a str, &'a [u8])) {
+        for (name, value) in self {
+            visit(name.as_ref(), value.as_ref());
+        }
+    }
+}
+
+#[cfg(feature = "std")]
+impl<N: AsRef<str> + Sync, V: AsRef<[u8]> + Sync, S: Sync> Headers
+    for std::collections::HashMap<N, V, S>
+{
+    fn for_each<'a>(&'a self, visit: &mut dyn FnMut(&'a str, &'a [u8])) {
+        for (name, value) in self {
+            visit(name.as_ref(), value.as_ref());
+        }
     }
 }
 

@@ -6,6 +6,15 @@ use core::fmt;
 use super::{Request, look_up::same_name};
 
 /// A request that owns its parts, for tests, tools and captures.
+///
+/// ```
+/// use countersign::OwnedRequest;
+///
+/// let request = OwnedRequest::new("POST", "/orders")
+///     .with_header("Content-Type", "application/json")
+///     .with_body("{}");
+/// assert_eq!(request.header("content-type"), Some(&b"application/json"[..]));
+/// ```
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct OwnedRequest {
@@ -27,6 +36,22 @@ impl OwnedRequest {
             url: url.into(),
             headers: Vec::new(),
             body: Vec::new(),
+        }
+    }
+
+    /// Adds a header, after any that has the same name.
+    #[must_use]
+    pub fn with_header(mut self, name: impl Into<String>, value: impl Into<Vec<u8>>) -> Self {
+        self.headers.push((name.into(), value.into()));
+        self
+    }
+
+    /// Sets the raw body.
+    #[must_use]
+    pub fn with_body(self, body: impl Into<Vec<u8>>) -> Self {
+        Self {
+            body: body.into(),
+            ..self
         }
     }
 

@@ -25,6 +25,13 @@ impl Signed {
             .map(|(name, value)| (name.as_str(), value.as_str()))
     }
 
+    /// The value of one of those headers, whatever the case of its name.
+    pub fn header(&self, name: &str) -> Option<&str> {
+        self.headers()
+            .find(|(candidate, _)| same_name(candidate, name))
+            .map(|(_, value)| value)
+    }
+
     /// Headers to remove first, which an earlier signing left behind.
     pub fn removed_headers(&self) -> impl Iterator<Item = &str> {
         self.removed.iter().map(String::as_str)

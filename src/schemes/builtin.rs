@@ -38,3 +38,25 @@ pub(super) fn all() -> Vec<Arc<dyn SignatureScheme>> {
     all.extend(catalogue::declared());
     all
 }
+
+/// Each id that this build lacks, with the feature that would add it.
+pub(super) fn left_out() -> impl Iterator<Item = (&'static str, &'static str)> {
+    macro_rules! by_feature {
+        ($($feature:literal: $ids:expr,)*) => {
+            [$(($feature, cfg!(feature = $feature), $ids.as_slice()),)*]
+        };
+    }
+    let features = by_feature! {
+        "aws": ["aws-sigv4", "aws-sigv4-query"],
+        "dates": ["box", "twitch"],
+        "ed25519": ["discord"],
+        "json": ["adyen", "linear", "mailgun"],
+        "p256": ["sendgrid"],
+        "rfc9421": ["rfc9421"],
+        "sha1": ["github-sha1", "intercom", "twilio", "vercel"],
+    };
+    features
+        .into_iter()
+        .filter(|(_, is_on, _)| !is_on)
+        .flat_map(|(feature, _, ids)| ids.iter().map(move |&id| (id, feature)))
+}

@@ -1,13 +1,17 @@
 //! Schemes by id.
 
 use alloc::{collections::BTreeMap, string::String, sync::Arc, vec::Vec};
-use core::fmt;
+use core::{cmp::Reverse, fmt};
 
 use super::builtin;
 use crate::{
     ConfigError, Error, IntoScheme, Request, SignatureScheme,
+    parse::text::likeness,
     scheme::{Id, View, settings::Settings},
 };
+
+/// Low enough for two swapped letters in a short id, as in `strpie`.
+const LEAST_LIKENESS: usize = 40;
 
 /// Schemes by id: the built-in ones that the enabled features allow, and your own.
 ///
@@ -15,7 +19,7 @@ use crate::{
 /// use countersign::{Registry, Request, Verifier};
 ///
 /// let registry = Registry::builtin();
-/// let verifier = Verifier::new(registry.get("stripe").unwrap(), "whsec_example")?;
+/// let verifier = Verifier::new(registry.try_get("stripe")?, "whsec_example")?;
 ///
 /// let headers = [("Stripe-Signature", "t=1,v1=00")];
 /// assert_eq!(registry.detect(&Request::new("POST", "/", &headers)), ["stripe"]);
@@ -57,6 +61,37 @@ impl Registry {
     /// The scheme with this id.
     pub fn get(&self, id: &str) -> Option<Arc<dyn SignatureScheme>> {
         self.schemes.get(id).cloned()
+    }
+
+    /// As [`get`](Self::get), with an error that names the nearest id or the feature to turn on.
+    ///
+    /// ```
+    /// let error = countersign::Registry::builtin().try_get("strip").err().unwrap();
+    /// assert_eq!(error.to_string(), r#"unknown scheme "strip": did you mean stripe?"#);
+    /// ```
+    pub fn try_get(&self, id: &str) -> Result<Arc<dyn SignatureScheme>, ConfigError> {
+        self.get(id).ok_or_else(|| {
+            match builtin::left_out().find(|(left_out, _)| *left_out == id) {
+                Some((_, feature)) => ConfigError::MissingFeature {
+                    id: id.into(),
+                    feature,
+                },
+                None => ConfigError::UnknownScheme {
+                    id: id.into(),
+                    nearest: self.nearest(id).map(String::from),
+                },
+            }
+        })
+    }
+
+    fn nearest(&self, id: &str) -> Option<&str> {
+        let known = self.schemes.keys().map(String::as_str);
+        known
+            .chain(builtin::left_out().map(|(id, _)| -> &str { id }))
+            .map(|candidate| (likeness(candidate, id), candidate))
+            .filter(|&(score, _)| score >= LEAST_LIKENESS)
+            .min_by_key(|&(score, _)| Reverse(score))
+            .map(|(_, candidate)| candidate)
     }
 
     /// Every id and its scheme, in order of id.

@@ -2,11 +2,11 @@
 
 mod nonce;
 
-use alloc::{string::String, sync::Arc, vec, vec::Vec};
+use alloc::{format, string::String, sync::Arc, vec, vec::Vec};
 use core::{fmt, time::Duration};
 
 use crate::{
-    ConfigError, Error, IntoScheme, Request, Secret, SignatureScheme, Signed,
+    ConfigError, Error, Field, IntoScheme, Request, Secret, SignatureScheme, Signed,
     crypto::{KeyRing, Role},
     scheme::{Spec, Stamp, View, settings::Settings},
     system::clock::Clock,
@@ -87,6 +87,34 @@ impl Signer {
     /// As [`sign`](Self::sign), with the caller's nonce or delivery id.
     pub fn sign_with_nonce(&self, request: &Request<'_>, nonce: &str) -> Result<Signed, Error> {
         self.sign_stamped(request, &self.stamp(Some(nonce))?)
+    }
+
+    /// Signs a body alone, for a scheme that signs no method or URL. Any other is refused.
+    ///
+    /// ```
+    /// use countersign::{Signer, schemes::Stripe};
+    ///
+    /// let signed = Signer::new(Stripe, "whsec_test")?.sign_body(r#"{"id":"evt_1"}"#)?;
+    /// assert!(signed.header("Stripe-Signature").unwrap().starts_with("t="));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn sign_body(&self, body: impl AsRef<[u8]>) -> Result<Signed, Error> {
+        let no_headers: [(&str, &str); 0] = [];
+        let request = Request::new("POST", "http://localhost/", &no_headers);
+        let request = request.with_body(body.as_ref());
+        let signed = self.sign(&request)?;
+        let message = signed.over(&request, |sent| {
+            self.scheme
+                .record_first_message(&View::new(sent, &self.settings))
+        })?;
+        let made_up = [Field::Method, Field::Origin, Field::Path, Field::Query];
+        match made_up.into_iter().find(|&field| message.covers(field)) {
+            Some(field) => Err(Error::malformed(
+                self.spec.id(),
+                format!("signs the {} too: use `sign`", field.as_str()),
+            )),
+            None => Ok(signed),
+        }
     }
 
     pub(crate) fn stamp(&self, nonce: Option<&str>) -> Result<Stamp, Error> {

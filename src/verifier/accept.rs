@@ -16,6 +16,22 @@ impl Verifier {
         self.verify_at_time(request, None)
     }
 
+    /// As [`verify`](Self::verify), for a request that arrived earlier and waited in a queue.
+    ///
+    /// The window is judged at `arrived_at`, which your own server must have recorded. A time that
+    /// is taken from the request would let a request of any age in.
+    #[cfg(feature = "std")]
+    pub fn verify_at(
+        &self,
+        request: &Request<'_>,
+        arrived_at: std::time::SystemTime,
+    ) -> Result<Verified, Error> {
+        let since_epoch = arrived_at
+            .duration_since(std::time::UNIX_EPOCH)
+            .map_err(|_| Error::unavailable("the time of arrival is before 1970"))?;
+        self.verify_at_time(request, Some(crate::system::clock::millis(since_epoch)))
+    }
+
     /// The time is judged at `now`, or else by the clock.
     pub(super) fn verify_at_time(
         &self,

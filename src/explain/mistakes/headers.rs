@@ -7,7 +7,7 @@ use crate::{
     crypto::decode_base64_key,
     error::limit::MAX_HEADER_LENGTH,
     explain::{Cause, trial::Trial},
-    parse::hex,
+    parse::{hex, text::likeness},
     scheme::{Algorithm, Draft, Encoding, Stamp},
 };
 
@@ -102,23 +102,6 @@ pub(super) fn misnamed(trial: &Trial<'_>) -> Vec<Mistake<'static>> {
         })
     };
     renamings.into_iter().map(mistake).collect()
-}
-
-/// The share of letter pairs in common, from 0 to 100.
-fn likeness(a: &str, b: &str) -> usize {
-    let pairs = |name: &str| {
-        let letters: Vec<u8> = name
-            .bytes()
-            .filter(u8::is_ascii_alphanumeric)
-            .map(|byte| byte.to_ascii_lowercase())
-            .collect();
-        letters
-            .windows(2)
-            .map(|pair| [pair[0], pair[1]])
-            .collect::<Vec<_>>()
-    };
-    let (a, b) = (pairs(a), pairs(b));
-    200 * a.iter().filter(|pair| b.contains(pair)).count() / (a.len() + b.len()).max(1)
 }
 
 pub(super) fn misencoded(trial: &Trial<'_>) -> Vec<Mistake<'static>> {
