@@ -8,17 +8,18 @@ use std::{
 };
 
 use actix_web::{
-    FromRequest, HttpMessage, HttpRequest, HttpResponse,
-    body::EitherBody,
+    FromRequest, HttpMessage, HttpRequest, HttpResponse, Responder,
+    body::{BoxBody, EitherBody},
     dev::{Payload, Service, ServiceRequest, ServiceResponse, Transform, forward_ready},
     error::InternalError,
     http::{StatusCode, header::HeaderMap},
 };
 use bytes::Bytes;
 use futures_core::Stream;
+use http::Extensions;
 
 use super::guard::{Guard, Unverified, missing_verified};
-use crate::{Error, Headers, Request, Verified};
+use crate::{Error, Headers, Request, Verified, scheme::Rejection};
 
 /// Verifies each request before the wrapped service sees any of it.
 ///
@@ -27,14 +28,24 @@ use crate::{Error, Headers, Request, Verified};
 #[derive(Debug, Clone)]
 pub struct VerifyMiddleware {
     guard: Arc<Guard>,
+    share: fn(&ServiceRequest, &mut Extensions),
 }
 
 impl VerifyMiddleware {
     /// Middleware from a [`Verifier`](crate::Verifier), a [`Sender`](super::Sender) or a [`Guard`].
     pub fn new(guard: impl Into<Guard>) -> Self {
         Self {
-            guard: Arc::new(guard.into()),
+            guard: guard.into().mount(),
+            share: |_, _| {},
         }
+    }
+
+    /// Fills the extensions that a [tenant look-up](super::Sender::with_tenant_lookup) sees.
+    ///
+    /// actix-web's own cannot leave their thread, so copy from the request what the look-up needs.
+    #[must_use]
+    pub fn with_extensions(self, share: fn(&ServiceRequest, &mut Extensions)) -> Self {
+        Self { share, ..self }
     }
 }
 
@@ -50,7 +61,7 @@ where
 
     fn new_transform(&self, inner: S) -> Self::Future {
         ready(Ok(Verify {
-            guard: self.guard.clone(),
+            middleware: self.clone(),
             inner: Rc::new(inner),
         }))
     }
@@ -59,7 +70,7 @@ where
 /// The service that [`VerifyMiddleware`] makes.
 #[derive(Debug)]
 pub struct Verify<S> {
-    guard: Arc<Guard>,
+    middleware: VerifyMiddleware,
     inner: Rc<S>,
 }
 
@@ -74,15 +85,19 @@ where
     forward_ready!(inner);
 
     fn call(&self, mut request: ServiceRequest) -> Self::Future {
-        let (guard, inner) = (self.guard.clone(), self.inner.clone());
+        let (VerifyMiddleware { guard, share }, inner) =
+            (self.middleware.clone(), self.inner.clone());
         Box::pin(async move {
             let mut payload = request.take_payload();
-            let admitted = match guard
-                .admit(head(&request), |context| {
-                    Pin::new(&mut payload).poll_next(context)
-                })
-                .await
-            {
+            let extensions = || {
+                let mut extensions = Extensions::new();
+                share(&request, &mut extensions);
+                extensions
+            };
+            let decision = guard.decide(head(&request), extensions, |context| {
+                Pin::new(&mut payload).poll_next(context)
+            });
+            let admitted = match decision.await {
                 Ok(admitted) => admitted,
                 Err(answer) => {
                     return Ok(request.into_response(convert(answer)).map_into_right_body());
@@ -115,6 +130,26 @@ impl FromRequest for Verified {
             let answer = convert(missing_verified(extensions.contains::<Unverified>()));
             InternalError::from_response("the request is not verified", answer).into()
         }))
+    }
+}
+
+impl Responder for Rejection {
+    type Body = BoxBody;
+
+    fn respond_to(self, _: &HttpRequest) -> HttpResponse {
+        self.into()
+    }
+}
+
+impl From<Rejection> for HttpResponse {
+    fn from(rejection: Rejection) -> Self {
+        convert(rejection.into())
+    }
+}
+
+impl From<Rejection> for actix_web::Error {
+    fn from(rejection: Rejection) -> Self {
+        InternalError::from_response("the request is rejected", rejection.into()).into()
     }
 }
 

@@ -1,13 +1,13 @@
-//! `Verified` as an axum extractor.
+//! `Verified` as an axum extractor, and `Rejection` as a response.
 
 use axum::{
     extract::{FromRequestParts, OptionalFromRequestParts},
-    response::Response,
+    response::{IntoResponse, Response},
 };
 use http::request::Parts;
 
 use super::guard::{Unverified, missing_verified};
-use crate::Verified;
+use crate::{Verified, scheme::Rejection};
 
 /// An unverified request gets 401, and a route with no verifying layer 500.
 impl<S: Sync> FromRequestParts<S> for Verified {
@@ -32,5 +32,11 @@ impl<S: Sync> OptionalFromRequestParts<S> for Verified {
             (None, None) => Err(missing_verified(false).map(Into::into)),
             (verified, _) => Ok(verified.cloned()),
         }
+    }
+}
+
+impl IntoResponse for Rejection {
+    fn into_response(self) -> Response {
+        self.into()
     }
 }

@@ -4,7 +4,7 @@
 //! do.
 //!
 #![cfg_attr(
-    all(feature = "axum", feature = "actix-web", feature = "reqwest"),
+    all(feature = "axum", feature = "actix-web", feature = "lambda", feature = "poem", feature = "rocket"),
     doc = include_str!("../../docs/frameworks.md")
 )]
 
@@ -13,7 +13,13 @@ pub mod actix;
 #[cfg(feature = "axum")]
 mod axum;
 mod guard;
+#[cfg(feature = "lambda")]
+pub mod lambda;
+#[cfg(feature = "poem")]
+pub mod poem;
+#[cfg(feature = "rocket")]
+pub mod rocket;
 #[cfg(feature = "tower")]
 pub mod tower;
 
-pub use guard::{Credential, Guard, Sender};
+pub use guard::{Credential, Guard, InFlight, Sender, Tenant};

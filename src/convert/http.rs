@@ -1,8 +1,11 @@
-//! Reading and signing the `http` crate's requests.
+//! Reading and signing the `http` crate's requests, and answering with its responses.
 
-use http::{HeaderMap, HeaderName, HeaderValue, Method, Uri, request::Parts};
+use http::{
+    HeaderMap, HeaderName, HeaderValue, Method, Response, StatusCode, Uri, header::CONTENT_TYPE,
+    request::Parts,
+};
 
-use crate::{Error, Headers, Request, Signed, Signer, request::look_up::Header};
+use crate::{Error, Headers, Request, Signed, Signer, request::look_up::Header, scheme::Rejection};
 
 impl Headers for HeaderMap {
     fn for_each<'a>(&'a self, visit: &mut dyn FnMut(&'a str, &'a [u8])) {
@@ -42,6 +45,25 @@ impl<'a> Request<'a> {
         let target = uri.path_and_query().map_or("", |target| target.as_str());
         Self::received(method.as_str(), authority, target, headers)
     }
+}
+
+impl<B: From<String>> From<Rejection> for Response<B> {
+    fn from(rejection: Rejection) -> Self {
+        json_response(rejection.status(), rejection.body().to_owned()).map(B::from)
+    }
+}
+
+/// An empty body gets no content type.
+pub(crate) fn json_response<B: AsRef<[u8]>>(status: u16, body: B) -> Response<B> {
+    let mut response = Response::new(body);
+    *response.status_mut() =
+        StatusCode::from_u16(status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
+    if !response.body().as_ref().is_empty() {
+        response
+            .headers_mut()
+            .insert(CONTENT_TYPE, HeaderValue::from_static("application/json"));
+    }
+    response
 }
 
 impl Signer {

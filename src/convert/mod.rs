@@ -1,5 +1,5 @@
 //! Conversions from other crates' request types.
 
-mod http;
+pub(crate) mod http;
 #[cfg(feature = "reqwest")]
 mod reqwest;

@@ -120,6 +120,13 @@ impl ReplayCheck {
         without_waiting(self.verify(verifier, request))
     }
 
+    pub(crate) fn with_store(self, store: impl ReplayStore) -> Self {
+        Self {
+            store: Arc::new(store),
+            ..self
+        }
+    }
+
     pub(crate) fn has_retention(&self) -> bool {
         self.retention.is_some()
     }
@@ -132,13 +139,14 @@ impl ReplayCheck {
         let view = verifier.view(request);
         let mut claim = Claim::new();
         let matches = verifier.accept(&view, &mut claim, None)?;
-        self.arrival(verifier, &view, &claim, &matches)
+        self.arrival(verifier, None, &view, &claim, &matches)
     }
 
     /// Works out a verified request's entries, without touching the store.
     pub(crate) fn arrival(
         &self,
         verifier: &Verifier,
+        tenant: Option<&str>,
         view: &View<'_>,
         claim: &Claim<'_>,
         matches: &[Match],
@@ -150,8 +158,9 @@ impl ReplayCheck {
                 "this scheme signs no time, so its replay check needs a retention",
             ));
         }
-        let keys =
-            |identifiers: &[Identifier]| identity::keys(verifier, &self.namespace, identifiers);
+        let keys = |identifiers: &[Identifier]| {
+            identity::keys(verifier, &self.namespace, tenant, identifiers)
+        };
         let identifiers =
             identity::identifiers(verifier, view, claim, matches, self.checks_request_id)?;
         let record = Record {

@@ -77,11 +77,12 @@ pub(super) fn identifiers(
 
 /// A store key for each identifier under each secret, in sorted order.
 ///
-/// The secret keeps tenants apart. Every secret is used, retired ones too, and not just the one
+/// The secret keeps senders apart. Every secret is used, retired ones too, and not just the one
 /// that matched: a request signed with two must be the same request with either signature dropped.
 pub(super) fn keys(
     verifier: &Verifier,
     namespace: &str,
+    tenant: Option<&str>,
     identifiers: &[Identifier],
 ) -> Vec<[u8; 16]> {
     let with_length = |hash: Sha256, bytes: &[u8]| {
@@ -91,6 +92,10 @@ pub(super) fn keys(
     let start = match namespace {
         "" => Sha256::new(),
         name => with_length(Sha256::new_with_prefix("namespace1"), name.as_bytes()),
+    };
+    let start = match tenant {
+        None => start,
+        Some(name) => with_length(start.chain_update("tenant1"), name.as_bytes()),
     };
     let mut keys = Vec::new();
     for secret in verifier

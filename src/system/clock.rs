@@ -36,6 +36,12 @@ pub(crate) fn millis(duration: Duration) -> u64 {
 
 #[cfg(feature = "std")]
 fn system_time() -> Result<Duration, Error> {
+    // Asking the standard library for the time would panic there.
+    if cfg!(all(target_family = "wasm", target_os = "unknown")) {
+        return Err(Error::unavailable(
+            "bare WebAssembly has no clock: pass the host's to `with_clock`",
+        ));
+    }
     std::time::UNIX_EPOCH
         .elapsed()
         .map_err(|_| Error::unavailable("the system clock is before 1970"))

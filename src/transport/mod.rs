@@ -2,6 +2,8 @@
 
 #[cfg(feature = "_client")]
 pub mod client;
+#[cfg(feature = "lambda")]
+pub(crate) mod lambda;
 pub(crate) mod response;
 #[cfg(feature = "tower")]
 pub(crate) mod service;

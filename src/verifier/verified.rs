@@ -3,6 +3,8 @@
 use alloc::sync::Arc;
 use core::time::Duration;
 
+use smallvec::SmallVec;
+
 use super::matching::Match;
 use crate::{
     Field,
@@ -18,7 +20,10 @@ pub struct Verified {
     version: Option<&'static str>,
     key_index: usize,
     pub(crate) key_id: Option<Arc<str>>,
+    pub(crate) tenant: Option<Arc<str>>,
     signed_at_millis: Option<u64>,
+    /// Empty unless it is signed. A usual one fits in place, so that verifying allocates nothing.
+    nonce: SmallVec<[u8; 48]>,
     coverage: Coverage,
 }
 
@@ -36,12 +41,19 @@ impl Verified {
             }
         }
         let signed_time = claim.time.filter(|_| coverage.has(Field::Time));
+        let nonce = if coverage.has(Field::Nonce) {
+            SmallVec::from_slice(claim.nonce())
+        } else {
+            SmallVec::new()
+        };
         Self {
             scheme,
             version,
             key_index,
             key_id: None,
+            tenant: None,
             signed_at_millis: signed_time.map(|time| time.millis),
+            nonce,
             coverage,
         }
     }
@@ -65,6 +77,20 @@ impl Verified {
     /// The credential whose keys matched, when a look-up supplied them.
     pub fn key_id(&self) -> Option<&str> {
         self.key_id.as_deref()
+    }
+
+    /// The tenant whose keys matched, when a tenant look-up supplied them.
+    pub fn tenant(&self) -> Option<&str> {
+        self.tenant.as_deref()
+    }
+
+    /// The signed delivery id or nonce, by which a handler can tell that it has seen an event.
+    ///
+    /// It is `None` if the signature covers none, as with GitHub's `X-GitHub-Delivery`, or if it is
+    /// not UTF-8.
+    #[doc(alias = "delivery_id")]
+    pub fn nonce(&self) -> Option<&str> {
+        str::from_utf8(&self.nonce).ok().filter(|it| !it.is_empty())
     }
 
     /// The signed time, since the Unix epoch.

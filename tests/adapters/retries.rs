@@ -338,14 +338,8 @@ fn rfc9421_is_checked_by_default_only_with_a_nonce() {
 fn a_look_up_can_name_retired_keys() {
     let answers = [
         Credential::Keys(vec!["b2xk".into()]),
-        Credential::Rotated {
-            keys: vec!["a2V5".into()],
-            retired: vec!["b2xk".into()],
-        },
-        Credential::Rotated {
-            keys: vec!["a2V5".into()],
-            retired: vec!["b2xk".into()],
-        },
+        Credential::rotated(["a2V5"], ["b2xk"]),
+        Credential::rotated(["a2V5"], ["b2xk"]),
     ];
     let answers = std::sync::Mutex::new(answers.into_iter());
     let server = serve(axum_app(webhooks().with_key_lookup(move |_| {

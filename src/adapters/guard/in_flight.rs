@@ -4,12 +4,13 @@ use std::time::Duration;
 
 use crate::{replay::Delivery, system::runtime::within};
 
-/// A request whose handler is running.
+/// A request whose handler is running. [`Guard::admit`](super::Guard::admit) makes it.
 ///
-/// If this is dropped before [`end`](Self::end), the handler was cancelled or panicked, which
-/// counts as a failure.
-#[derive(Default)]
-pub(crate) struct InFlight {
+/// Dropping it without a call to [`end`](Self::end) counts as a failure, as when the handler is
+/// cancelled or panics. A webhook's next copy is then let in.
+#[derive(Debug)]
+#[must_use = "call `end` with the handler's status, or a copy of the request gets in"]
+pub struct InFlight {
     /// `None` if the store need not be told.
     delivery: Option<Box<Delivery>>,
     timeout: Duration,
@@ -23,7 +24,16 @@ impl InFlight {
         }
     }
 
-    /// Called before the response leaves, so that the quickest retry finds the store up to date.
+    pub(super) fn untracked() -> Self {
+        Self {
+            delivery: None,
+            timeout: Duration::ZERO,
+        }
+    }
+
+    /// Tells the replay store the handler's status. Any 2xx counts as handled.
+    ///
+    /// Call it before the response leaves, so that the quickest retry finds the store up to date.
     pub async fn end(self, status: u16) {
         let Some(delivery) = self.delivery else {
             return;

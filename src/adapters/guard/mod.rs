@@ -1,9 +1,12 @@
 //! Everything about protecting a route that does not depend on the framework.
 
-mod admit;
 mod body;
+mod check;
+mod decide;
+mod entry;
 mod handshake;
 mod in_flight;
+mod lookup;
 mod origin;
 mod refusal;
 mod screen;
@@ -12,12 +15,14 @@ mod tally;
 
 use std::{fmt, sync::Arc, time::Duration};
 
-pub(super) use admit::{Admitted, Unverified};
 use bytes::Bytes;
+pub(super) use decide::Admitted;
+pub(super) use entry::{Unverified, chunks_of, leave_verdict};
+pub use in_flight::InFlight;
+pub use lookup::{Credential, Tenant};
 use origin::OriginRules;
-#[cfg(any(feature = "actix-web", feature = "axum"))]
 pub(super) use refusal::missing_verified;
-pub use sender::{Credential, Sender};
+pub use sender::Sender;
 
 use crate::{ConfigError, Error, Verifier};
 

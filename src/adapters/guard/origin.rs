@@ -68,6 +68,12 @@ impl OriginRules {
         }
     }
 
+    /// Whether a request's whole origin can be known, its protocol included.
+    pub fn can_tell_origin(&self) -> bool {
+        let trusts = |name| self.trusted.contains(&name);
+        !self.allowed.is_empty() || trusts(PROTOCOL) || trusts(FORWARDED)
+    }
+
     /// The origin that the sender called, if these rules can tell. One that is not allowed is an
     /// error.
     pub fn origin_of(&self, head: &Request<'_>) -> Result<Option<String>, Error> {

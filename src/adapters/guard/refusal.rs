@@ -26,7 +26,7 @@ impl Guard {
             reason = ?error.to_string(),
             "request rejected"
         );
-        let mut response = json_response(rejection.status(), rejection.body().to_owned());
+        let mut response = Response::from(rejection.clone());
         if let Some(rewrite) = &self.rewrite {
             rewrite(&error, &mut response);
         }
@@ -59,10 +59,9 @@ pub(super) fn acknowledgement(sender: &Sender) -> Response<Bytes> {
 }
 
 /// The answer when a handler takes `Verified`, but the request has none.
-#[cfg(any(feature = "actix-web", feature = "axum"))]
 pub(crate) fn missing_verified(met_a_guard: bool) -> Response<Bytes> {
     if met_a_guard {
-        return json_response(401, Rejection::unauthorized().body().to_owned());
+        return Rejection::unauthorized().into();
     }
     tracing::error!(
         target: "countersign",

@@ -1,8 +1,13 @@
 //! One sender's checks of a request: first of its head, and then with its body.
 
-use std::{borrow::Cow, fmt::Display, sync::Arc, time::Duration};
+use std::{borrow::Cow, sync::Arc, time::Duration};
 
-use super::sender::{Credential, Lookup, Sender};
+use http::Extensions;
+
+use super::{
+    lookup::{Credential, Lookup, lookup_failed},
+    sender::Sender,
+};
 use crate::{
     Error, Field, Request, Verified, Verifier, crypto::KeyRing, replay::Arrival, scheme::Claim,
     system::runtime::within,
@@ -24,6 +29,7 @@ pub(super) struct Candidate<'a> {
     /// The sender's verifier, with any keys that a look-up supplied.
     pub verifier: Cow<'a, Verifier>,
     pub key_id: Option<String>,
+    tenant: Option<String>,
     /// What the head said, so that it is read only once. `None` if the body is needed to tell.
     claim: Option<Box<Claim<'a>>>,
     /// The credential is unknown, and the keys only make its rejection take as long as any other.
@@ -35,13 +41,13 @@ impl Sender {
     pub(super) async fn screen<'a>(
         &'a self,
         head: &'a Request<'a>,
+        extensions: &impl Fn() -> Extensions,
         wrong_origin: Option<&Error>,
         timeout: Duration,
     ) -> Result<Screening<'a>, Error> {
-        let key_id = if self.lookup.is_some() {
-            self.verifier.key_id(head)?
-        } else {
-            None
+        let key_id = match self.lookup {
+            Some(Lookup::ByKeyId(_)) => self.verifier.key_id(head)?,
+            _ => None,
         };
         let claim = match self
             .verifier
@@ -52,17 +58,26 @@ impl Sender {
             Err(error @ Error::MissingSignature { .. }) if key_id.is_none() => {
                 return Ok(Screening::Unsigned(error));
             }
+            // No tenant's keys could save this request, so there is no need to ask.
+            Err(error) if matches!(self.lookup, Some(Lookup::ByTenant(_))) => return Err(error),
             read => read,
         };
-        let (mut verifier, mut is_decoy) = (Cow::Borrowed(&self.verifier), false);
+        let (mut verifier, mut tenant, mut is_decoy) = (Cow::Borrowed(&self.verifier), None, false);
         if let Some(lookup) = &self.lookup {
-            let (keys, retired) =
-                match Box::pin(look_up(&**lookup, key_id.clone(), timeout)).await? {
-                    Credential::SigningOff => return Ok(Screening::SigningOff),
-                    Credential::Keys(keys) => (keys, Vec::new()),
-                    Credential::Rotated { keys, retired } => (keys, retired),
-                    Credential::Unknown => (Vec::new(), Vec::new()),
-                };
+            let answer = Box::pin(within(
+                timeout,
+                lookup.find(key_id.clone(), head, extensions),
+            ));
+            let credential;
+            (credential, tenant) = answer
+                .await
+                .ok_or_else(|| lookup_failed("it timed out"))??;
+            let (keys, retired) = match credential {
+                Credential::SigningOff => return Ok(Screening::SigningOff),
+                Credential::Keys(keys) => (keys, Vec::new()),
+                Credential::Rotated { keys, retired } => (keys, retired),
+                Credential::Unknown => (Vec::new(), Vec::new()),
+            };
             is_decoy = keys.is_empty();
             verifier = Cow::Owned(if is_decoy {
                 self.decoy()
@@ -82,6 +97,7 @@ impl Sender {
             sender: self,
             verifier,
             key_id,
+            tenant,
             claim: claim?,
             is_decoy,
         }))
@@ -94,21 +110,6 @@ impl Sender {
             config: self.verifier.config.clone(),
         }
     }
-}
-
-async fn look_up(
-    lookup: &Lookup,
-    key_id: Option<String>,
-    timeout: Duration,
-) -> Result<Credential, Error> {
-    let answer = within(timeout, lookup(key_id)).await;
-    answer
-        .ok_or_else(|| lookup_failed("it timed out"))?
-        .map_err(lookup_failed)
-}
-
-fn lookup_failed(why: impl Display) -> Error {
-    Error::unavailable(format!("the key look-up failed: {why}"))
 }
 
 impl Candidate<'_> {
@@ -135,11 +136,16 @@ impl Candidate<'_> {
         };
         let mut verified = self.verifier.verdict(claim, &matches);
         verified.key_id = self.key_id.as_deref().map(Into::into);
+        verified.tenant = self.tenant.as_deref().map(Into::into);
         let may_repeat = self.sender.checks_only_nonces && !verified.covers(Field::Nonce);
         let arrival = match &self.sender.replay {
-            Some(check) if !may_repeat => {
-                Some(check.arrival(&self.verifier, &view, claim, &matches)?)
-            }
+            Some(check) if !may_repeat => Some(check.arrival(
+                &self.verifier,
+                self.tenant.as_deref(),
+                &view,
+                claim,
+                &matches,
+            )?),
             _ => None,
         };
         Ok((verified, arrival))

@@ -1,22 +1,22 @@
 //! One scheme on a route, with its keys and its replay rules.
 
-use std::{
-    fmt,
-    sync::{Arc, LazyLock},
-};
+use std::{fmt, sync::LazyLock};
 
-use super::handshake::Responder;
+use http::request::Parts;
+
+use super::{
+    handshake::Responder,
+    lookup::{Credential, Lookup, Tenant, boxed},
+};
 use crate::{
     ConfigError, Secret, Verifier,
-    replay::{MemoryStore, ReplayCheck, StoreFuture},
+    replay::{MemoryStore, ReplayCheck},
     scheme::{Handshake, NonceUse, SenderKind},
 };
 
 /// The whole process shares this store, so that a request cannot be replayed to another worker,
 /// connection or route.
 static DEFAULT_STORE: LazyLock<MemoryStore> = LazyLock::new(MemoryStore::new);
-
-pub(super) type Lookup = dyn Fn(Option<String>) -> StoreFuture<'static, Credential> + Send + Sync;
 
 /// One scheme that a [`Guard`](super::Guard) accepts, with its keys and replay rules.
 ///
@@ -27,7 +27,7 @@ pub(super) type Lookup = dyn Fn(Option<String>) -> StoreFuture<'static, Credenti
 #[must_use]
 pub struct Sender {
     pub(super) verifier: Verifier,
-    pub(super) lookup: Option<Arc<Lookup>>,
+    pub(super) lookup: Option<Lookup>,
     pub(super) replay: Option<ReplayCheck>,
     /// Set while the replay check is the default one, for a scheme whose other requests may repeat.
     pub(super) checks_only_nonces: bool,
@@ -35,26 +35,6 @@ pub struct Sender {
     pub(super) kind: SenderKind,
     pub(super) acknowledges_duplicates: bool,
     pub(super) responder: Option<Responder>,
-}
-
-/// What a key look-up found.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub enum Credential {
-    /// The credential's secrets: more than one during a rotation.
-    Keys(Vec<Secret>),
-    /// As `Keys`, soon after a rotation; see [`Verifier::with_retired_keys`].
-    Rotated {
-        /// The secrets that verify.
-        keys: Vec<Secret>,
-        /// Those that no longer do, but whose replay entries may still be live.
-        retired: Vec<Secret>,
-    },
-    /// The credential does not sign. Its requests go through unverified, and any signature is
-    /// ignored.
-    SigningOff,
-    /// There is no such credential. The sender is answered as for a wrong signature.
-    Unknown,
 }
 
 impl Sender {
@@ -98,12 +78,31 @@ impl Sender {
         F: Future<Output = Result<Credential, E>> + Send + 'static,
         E: Into<Box<dyn std::error::Error + Send + Sync>>,
     {
-        let boxed = move |key_id| -> StoreFuture<'static, Credential> {
-            let found = lookup(key_id);
-            Box::pin(async move { found.await.map_err(Into::into) })
-        };
         Self {
-            lookup: Some(Arc::new(boxed)),
+            lookup: Some(Lookup::ByKeyId(boxed(lookup))),
+            ..self
+        }
+    }
+
+    /// Asks `lookup` which tenant a signed request is for, and verifies it with that tenant's keys.
+    /// It replaces the verifier's keys, and any key look-up.
+    ///
+    /// It gets the request's head: the whole path that the client sent, the headers and the
+    /// framework's extensions. Nothing in the head is verified yet. `None` is answered as a wrong
+    /// signature is, and an error is a 503.
+    ///
+    /// Each tenant has its own replay entries. The handler should act for
+    /// [`Verified::tenant`](crate::Verified::tenant), and not read the tenant from the path again.
+    pub fn with_tenant_lookup<F, E>(
+        self,
+        lookup: impl Fn(Parts) -> F + Send + Sync + 'static,
+    ) -> Self
+    where
+        F: Future<Output = Result<Option<Tenant>, E>> + Send + 'static,
+        E: Into<Box<dyn std::error::Error + Send + Sync>>,
+    {
+        Self {
+            lookup: Some(Lookup::ByTenant(boxed(lookup))),
             ..self
         }
     }
@@ -136,6 +135,17 @@ impl Sender {
         Self {
             replay: self.replay.map(|check| check.with_namespace(&namespace)),
             namespace: Some(namespace),
+            ..self
+        }
+    }
+
+    /// Moves the replay check to an empty memory store, which only this sender and its clones use.
+    /// It turns no check on.
+    ///
+    /// This is for tests. With the process's own store, one test's request is a replay of another's.
+    pub fn with_private_store(self) -> Self {
+        Self {
+            replay: self.replay.map(|it| it.with_store(MemoryStore::new())),
             ..self
         }
     }

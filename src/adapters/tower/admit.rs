@@ -1,22 +1,18 @@
 //! Putting a tower request to the guard.
 
-use std::{
-    fmt::Display,
-    pin::Pin,
-    task::{Context, Poll, ready},
-};
+use std::fmt::Display;
 
 use bytes::Bytes;
 use http::{Response, request::Parts};
 
 use crate::{
     Request,
-    adapters::guard::{Admitted, Guard, Unverified},
+    adapters::guard::{Admitted, Guard, chunks_of, leave_verdict},
     transport::service::original_uri,
 };
 
 /// Puts the request to the guard, and leaves the verdict in its extensions.
-pub(super) async fn admit<B>(
+pub(crate) async fn admit<B>(
     guard: &Guard,
     parts: &mut Parts,
     body: &mut B,
@@ -25,15 +21,15 @@ where
     B: http_body::Body<Data = Bytes, Error: Display> + Unpin,
 {
     let head = Request::from_http(&parts.method, original_uri(parts), &parts.headers);
-    // Trailers are unsigned, so they are dropped.
-    let next_chunk = |context: &mut Context<'_>| {
-        let frame = ready!(Pin::new(&mut *body).poll_frame(context));
-        Poll::Ready(frame.map(|frame| frame.map(|frame| frame.into_data().unwrap_or_default())))
+    #[cfg(feature = "lambda")]
+    let from_event = crate::transport::lambda::sent_target(parts);
+    #[cfg(feature = "lambda")]
+    let head = Request {
+        target: from_event.as_deref().unwrap_or(head.target),
+        ..head
     };
-    let admitted = guard.admit(head, next_chunk).await?;
-    match &admitted.verified {
-        Some(verified) => drop(parts.extensions.insert(verified.clone())),
-        None => drop(parts.extensions.insert(Unverified)),
-    }
+    let extensions = || parts.extensions.clone();
+    let admitted = guard.decide(head, extensions, chunks_of(body)).await?;
+    leave_verdict(admitted.verified.clone(), &mut parts.extensions);
     Ok(admitted)
 }

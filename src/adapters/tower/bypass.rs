@@ -35,7 +35,7 @@ impl<P> BypassLayer<P> {
     /// Lets requests that `guard` verifies skip `paywall`.
     pub fn new(guard: impl Into<Guard>, paywall: P) -> Self {
         Self {
-            guard: Arc::new(guard.into().optional()),
+            guard: guard.into().optional().mount(),
             paywall,
         }
     }

@@ -5,6 +5,7 @@ mod body;
 mod bypass;
 mod verify;
 
+pub(super) use admit::admit;
 pub use body::Body;
 pub use bypass::{Bypass, BypassLayer};
 pub use verify::{Verify, VerifyLayer};

@@ -32,7 +32,7 @@ impl VerifyLayer {
     /// [`Guard`].
     pub fn new(guard: impl Into<Guard>) -> Self {
         Self {
-            guard: Arc::new(guard.into()),
+            guard: guard.into().mount(),
         }
     }
 }

@@ -6,7 +6,7 @@ use std::{
 };
 
 use bytes::Bytes;
-use http::Response;
+use http::{Extensions, Response};
 
 use super::{
     Guard, Sender,
@@ -23,7 +23,6 @@ use crate::{
 };
 
 /// A request that may go on to its handler.
-#[derive(Default)]
 pub(crate) struct Admitted {
     pub verified: Option<Verified>,
     /// The body, if the guard read it. It always reads the body of a request that verifies.
@@ -31,17 +30,15 @@ pub(crate) struct Admitted {
     pub in_flight: InFlight,
 }
 
-/// Marks a request that a guard let through unverified, to tell it from one that met no guard.
-#[derive(Clone, Copy)]
-pub(crate) struct Unverified;
-
 impl Guard {
     /// Reads the body through `next_chunk` only if some sender's checks of the head pass.
+    /// `extensions` is called only for a tenant look-up.
     ///
     /// Every request allocates this future, so the large steps that only some take are boxed.
-    pub(crate) async fn admit<E: Display>(
+    pub(crate) async fn decide<E: Display>(
         &self,
         head: Request<'_>,
+        extensions: impl Fn() -> Extensions,
         mut next_chunk: impl FnMut(&mut Context<'_>) -> Poll<Option<Result<Bytes, E>>>,
     ) -> Result<Admitted, Response<Bytes>> {
         let read_early = self
@@ -57,7 +54,12 @@ impl Guard {
             (Tally::default(), Vec::with_capacity(self.senders.len()));
         for sender in &self.senders {
             match sender
-                .screen(&head, origin.as_ref().err(), self.backend_timeout)
+                .screen(
+                    &head,
+                    &extensions,
+                    origin.as_ref().err(),
+                    self.backend_timeout,
+                )
                 .await
             {
                 Ok(Screening::Candidate(candidate)) => candidates.push(candidate),
@@ -84,7 +86,7 @@ impl Guard {
                         Some(arrival) => {
                             Box::pin(self.refuse_replay(candidate.sender, arrival)).await?
                         }
-                        None => InFlight::default(),
+                        None => InFlight::untracked(),
                     };
                     return Ok(Admitted {
                         verified: Some(verified),
@@ -108,8 +110,9 @@ impl Guard {
         match tally.into_refusal(self.is_optional) {
             Some((sender, error)) => Err(self.refuse(sender, error)),
             None => Ok(Admitted {
+                verified: None,
                 body,
-                ..Admitted::default()
+                in_flight: InFlight::untracked(),
             }),
         }
     }
@@ -177,7 +180,7 @@ impl Guard {
         {
             // A spent request is refused whatever its handler did, so the store need not be told.
             Ok(_) if sender.kind == SenderKind::ApiCaller && !sender.acknowledges_duplicates => {
-                Ok(InFlight::default())
+                Ok(InFlight::untracked())
             }
             Ok(delivery) => Ok(InFlight::new(delivery, self.backend_timeout)),
             Err(Error::AlreadyHandled) if sender.acknowledges_duplicates => {

@@ -1,0 +1,138 @@
+//! Keys that the user's own code finds for each request.
+
+use std::{fmt::Display, sync::Arc};
+
+use http::{Extensions, request::Parts};
+
+use crate::{Error, OwnedRequest, Request, Secret, replay::StoreFuture};
+
+/// What a key look-up found.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub enum Credential {
+    /// The credential's secrets: more than one during a rotation.
+    Keys(Vec<Secret>),
+    /// As `Keys`, soon after a rotation. [`Credential::rotated`] makes it.
+    #[non_exhaustive]
+    Rotated {
+        /// The secrets that verify.
+        keys: Vec<Secret>,
+        /// Those that no longer do, but whose replay entries may still be live.
+        retired: Vec<Secret>,
+    },
+    /// The credential does not sign. Its requests go through unverified, and any signature is
+    /// ignored.
+    SigningOff,
+    /// There is no such credential. The sender is answered as for a wrong signature.
+    Unknown,
+}
+
+impl Credential {
+    /// The secrets that verify, and [those that were retired](crate::Verifier::with_retired_keys).
+    pub fn rotated(
+        keys: impl IntoIterator<Item = impl Into<Secret>>,
+        retired: impl IntoIterator<Item = impl Into<Secret>>,
+    ) -> Self {
+        Self::Rotated {
+            keys: secrets(keys),
+            retired: secrets(retired),
+        }
+    }
+}
+
+/// One of your customers, with the secrets that a vendor signs its requests with.
+#[derive(Debug, Clone)]
+#[must_use]
+pub struct Tenant {
+    name: String,
+    keys: Vec<Secret>,
+    retired: Vec<Secret>,
+}
+
+impl Tenant {
+    /// A tenant with these secrets: more than one during a rotation.
+    ///
+    /// Replay entries are kept by `name`. So give the name from your own records, and not the
+    /// request's spelling of it, or a replay to `/hooks/ACME` would be new to `/hooks/acme`.
+    pub fn new(name: impl Into<String>, keys: impl IntoIterator<Item = impl Into<Secret>>) -> Self {
+        Self {
+            name: name.into(),
+            keys: secrets(keys),
+            retired: Vec::new(),
+        }
+    }
+
+    /// Names [secrets that were retired](crate::Verifier::with_retired_keys).
+    pub fn with_retired_keys(self, retired: impl IntoIterator<Item = impl Into<Secret>>) -> Self {
+        Self {
+            retired: secrets(retired),
+            ..self
+        }
+    }
+}
+
+fn secrets(keys: impl IntoIterator<Item = impl Into<Secret>>) -> Vec<Secret> {
+    keys.into_iter().map(Into::into).collect()
+}
+
+type Ask<Question, Answer> = Arc<dyn Fn(Question) -> StoreFuture<'static, Answer> + Send + Sync>;
+
+#[derive(Clone)]
+pub(super) enum Lookup {
+    ByKeyId(Ask<Option<String>, Credential>),
+    ByTenant(Ask<Parts, Option<Tenant>>),
+}
+
+/// Hides the types of a user's look-up.
+pub(super) fn boxed<Question, Answer, F, E>(
+    lookup: impl Fn(Question) -> F + Send + Sync + 'static,
+) -> Ask<Question, Answer>
+where
+    F: Future<Output = Result<Answer, E>> + Send + 'static,
+    E: Into<Box<dyn std::error::Error + Send + Sync>>,
+{
+    Arc::new(move |question| {
+        let found = lookup(question);
+        Box::pin(async move { found.await.map_err(Into::into) })
+    })
+}
+
+impl Lookup {
+    /// The credential for a request, and the name of its tenant if it has one.
+    pub async fn find(
+        &self,
+        key_id: Option<String>,
+        head: &Request<'_>,
+        extensions: &impl Fn() -> Extensions,
+    ) -> Result<(Credential, Option<String>), Error> {
+        match self {
+            Self::ByKeyId(ask) => Ok((ask(key_id).await.map_err(lookup_failed)?, None)),
+            Self::ByTenant(ask) => {
+                let found = ask(to_parts(head, extensions())?).await;
+                Ok(match found.map_err(lookup_failed)? {
+                    Some(it) => (Credential::rotated(it.keys, it.retired), Some(it.name)),
+                    None => (Credential::Unknown, None),
+                })
+            }
+        }
+    }
+}
+
+pub(super) fn lookup_failed(why: impl Display) -> Error {
+    Error::unavailable(format!("the key look-up failed: {why}"))
+}
+
+/// An owned copy, since a look-up's future may not borrow from the request.
+fn to_parts(head: &Request<'_>, extensions: Extensions) -> Result<Parts, Error> {
+    let head = OwnedRequest::from(head);
+    let mut builder = http::Request::builder().method(&*head.method).uri(head.url);
+    for (name, value) in head.headers {
+        builder = builder.header(name, value);
+    }
+    let built = builder.body(());
+    let (mut parts, ()) = built
+        .map_err(|error| Error::malformed("the head", format!("has an {error}")))?
+        .into_parts();
+    parts.extensions = extensions;
+    Ok(parts)
+}
