@@ -3,8 +3,7 @@
 //! ```
 //! use countersign::{Field, OwnedRequest, Signer, Verifier, schemes::Starship};
 //!
-//! let mut request = OwnedRequest::new("POST", "/orders");
-//! request.body = br#"{"quantity":1}"#.into();
+//! let mut request = OwnedRequest::new("POST", "/orders").with_body(r#"{"quantity":1}"#);
 //! Signer::new(Starship, "test-secret")?.sign(&request.as_request())?.apply_to(&mut request);
 //!
 //! let verifier = Verifier::new(Starship, "test-secret")?;

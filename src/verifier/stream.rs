@@ -26,8 +26,7 @@ use crate::{
 /// ```
 /// use countersign::{OwnedRequest, Request, Signer, Verifier, schemes::Starship};
 ///
-/// let mut sent = OwnedRequest::new("PUT", "/upload");
-/// sent.body = b"two chunks".into();
+/// let mut sent = OwnedRequest::new("PUT", "/upload").with_body("two chunks");
 /// Signer::new(Starship, "secret")?.sign(&sent.as_request())?.apply_to(&mut sent);
 ///
 /// let verifier = Verifier::new(Starship, "secret")?;

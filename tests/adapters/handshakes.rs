@@ -50,7 +50,7 @@ fn nothing_is_answered_unless_asked_for() {
 
 #[test]
 fn dropboxs_challenge_comes_back_as_text_and_never_reaches_the_handler() {
-    for server in both(|| {
+    for server in every(|| {
         Guard::new(verifier(GitHub))
             .or(answering(Dropbox))
             .optional()
@@ -83,7 +83,7 @@ fn meta_is_answered_only_with_the_verify_token() {
             .answer_handshakes_with_token("my token")
             .unwrap()
     };
-    for server in both(sender) {
+    for server in every(sender) {
         let check = |rest| {
             outcome(send(
                 server,
@@ -136,7 +136,7 @@ fn meta_is_answered_only_with_the_verify_token() {
 #[test]
 fn slacks_two_checks_are_answered() {
     let form = |body| with_header(post("/", body), "content-type", FORM);
-    for server in both(|| answering(Slack)) {
+    for server in every(|| answering(Slack)) {
         let check = post(
             "/",
             r#"{"token":"t","challenge":"a\"<b","type":"url_verification"}"#,
@@ -181,7 +181,7 @@ fn zoom_gets_a_mac_only_when_verified_and_never_of_a_message() {
             .answer_handshakes()
             .unwrap()
     };
-    for server in both(sender) {
+    for server in every(sender) {
         let token = "qgg8vlvZRS6UYooatFL8-w";
         assert_eq!(
             send(server, &signed(Zoom, check(token))).json(),
@@ -214,7 +214,7 @@ fn twitchs_unsigned_header_cannot_swallow_a_notification() {
         )
     };
     let check = as_check(r#"{"challenge":"<p>","subscription":{}}"#);
-    for server in both(|| answering(Twitch)) {
+    for server in every(|| answering(Twitch)) {
         for _ in 0..2 {
             let reply = send(server, &check);
             assert_eq!(
@@ -246,7 +246,7 @@ fn twitchs_unsigned_header_cannot_swallow_a_notification() {
 fn discords_pings_are_told_from_its_events() {
     let keys = TestKeys::new(&Discord.into_scheme().spec(), "seed").unwrap();
     let signer = Signer::new(Discord, &keys.signing).unwrap();
-    for server in both(|| {
+    for server in every(|| {
         Sender::new(Verifier::new(Discord, &keys.verifying).unwrap())
             .answer_handshakes()
             .unwrap()
@@ -278,7 +278,7 @@ fn xero_gets_no_body_either_way() {
             r#"{"events":[],"firstEventSequence":0,"lastEventSequence":0,"entropy":"ABC"}"#,
         ),
     );
-    for server in both(|| answering(Xero)) {
+    for server in every(|| answering(Xero)) {
         assert_eq!(outcome(send(server, &check)), (200, String::new()));
         assert!(
             send(
@@ -289,7 +289,7 @@ fn xero_gets_no_body_either_way() {
             .starts_with("xero:")
         );
     }
-    for server in both(|| verifier(Xero)) {
+    for server in every(|| verifier(Xero)) {
         for signature in ["/", &("A".repeat(43) + "=")] {
             let reply = send(
                 server,
@@ -305,7 +305,7 @@ fn xero_gets_no_body_either_way() {
 
 #[test]
 fn line_and_intercom_get_their_200() {
-    for server in both(|| Guard::new(answering(Line)).or(answering(Intercom))) {
+    for server in every(|| Guard::new(answering(Line)).or(answering(Intercom))) {
         let check = post("/", r#"{"destination":"U1","events":[]}"#);
         assert_eq!(
             outcome(send(server, &signed(Line, check.clone()))),

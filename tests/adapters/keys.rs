@@ -41,7 +41,7 @@ fn call(key_id: &str, secret: &str) -> countersign::OwnedRequest {
 #[test]
 fn keys_come_from_the_lookup_and_rotate() {
     let current = Arc::new(Mutex::new(""));
-    for server in both(|| tenants(current.clone())) {
+    for server in every(|| tenants(current.clone())) {
         *current.lock().unwrap() = "old";
         assert_eq!(send(server, &call("signs", "old")).body, "starship/signs:x");
         assert_eq!(
@@ -62,7 +62,7 @@ fn keys_come_from_the_lookup_and_rotate() {
 
 #[test]
 fn an_unknown_credential_looks_like_a_known_one() {
-    for server in both(|| tenants(Arc::new(Mutex::new("right"))).optional()) {
+    for server in every(|| tenants(Arc::new(Mutex::new("right"))).optional()) {
         let unsigned = |key_id| with_header(post("/", "x"), "x-api-key", key_id);
         let garbled = |key_id| with_header(unsigned(key_id), "x-signature", "garbage");
         for [known, unknown] in [
@@ -82,7 +82,7 @@ fn an_unknown_credential_looks_like_a_known_one() {
 
 #[test]
 fn a_credential_with_signing_off_passes_unverified() {
-    for server in both(|| tenants(Arc::new(Mutex::new("right")))) {
+    for server in every(|| tenants(Arc::new(Mutex::new("right")))) {
         let request = with_header(post("/", "x"), "x-api-key", "exempt");
         assert_eq!(send(server, &request).body, "unverified:x");
         assert_eq!(
@@ -102,7 +102,7 @@ fn a_credential_with_signing_off_passes_unverified() {
 
 #[test]
 fn a_failing_lookup_is_unavailable() {
-    for server in both(|| tenants(Arc::new(Mutex::new("right")))) {
+    for server in every(|| tenants(Arc::new(Mutex::new("right")))) {
         for key_id in ["broken", "slow", "blank"] {
             let reply = send(server, &call(key_id, "right"));
             assert_eq!(

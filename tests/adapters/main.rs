@@ -1,19 +1,25 @@
-//! The guard, through tower and actix-web alike.
+//! The guard, through every adapter alike.
 
+mod examples;
 mod first_body;
 mod frameworks;
 mod guard;
 mod handshakes;
 mod head;
 mod keys;
+mod lambda;
 mod leases;
+mod mounting;
 mod origins;
 mod redis;
 #[path = "../support/redis_server.rs"]
 mod redis_server;
+mod rejections;
 mod retries;
+mod rocket;
 #[path = "../support/mod.rs"]
 mod support;
+mod tenants;
 mod vectors;
 #[path = "../support/wire.rs"]
 mod wire;

@@ -17,7 +17,7 @@ use crate::{frameworks::*, redis_server::RedisServer, retries::*, support::*, wi
 const SVIX_KEY: &str = "countersign:v1:4d7d298dad8127e4d0ba38a74e8c3375";
 
 fn servers(url: &str, sender: impl Fn() -> Sender) -> [SocketAddr; 2] {
-    both(|| {
+    each([Framework::Axum, Framework::Actix], || {
         sender()
             .with_replay_check(ReplayCheck::new(RedisStore::new(url).unwrap()))
             .unwrap()

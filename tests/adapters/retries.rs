@@ -32,7 +32,7 @@ pub fn answered(server: SocketAddr, request: OwnedRequest, status: &str) -> u16 
 
 #[test]
 fn a_failed_delivery_can_be_retried_and_a_handled_one_cannot() {
-    for server in both(webhooks) {
+    for server in every(webhooks) {
         assert_eq!(
             [(0, "500"), (1, "503"), (2, "200"), (3, "200")].map(|(delay, status)| answered(
                 server,
@@ -47,13 +47,13 @@ fn a_failed_delivery_can_be_retried_and_a_handled_one_cannot() {
 #[test]
 fn a_single_use_nonce_stays_used_after_a_failure() {
     let request = signed(ShadowFeed, post("/", ""));
-    for server in both(|| Sender::new(verifier(ShadowFeed)).acknowledge_duplicates()) {
+    for server in every(|| Sender::new(verifier(ShadowFeed)).acknowledge_duplicates()) {
         assert_eq!(
             ["500", "200"].map(|status| answered(server, request.clone(), status)),
             [500, 401]
         );
     }
-    for server in both(|| Sender::new(verifier(ShadowFeed)).release_on_failure()) {
+    for server in every(|| Sender::new(verifier(ShadowFeed)).release_on_failure()) {
         assert_eq!(
             ["500", "200"].map(|status| answered(server, request.clone(), status)),
             [500, 200]
@@ -63,7 +63,7 @@ fn a_single_use_nonce_stays_used_after_a_failure() {
 
 #[test]
 fn only_a_handled_duplicate_is_acknowledged() {
-    for server in both(|| webhooks().acknowledge_duplicates()) {
+    for server in every(|| webhooks().acknowledge_duplicates()) {
         assert_eq!(answered(server, attempt(0), "201"), 201);
         let again = send(server, &attempt(1));
         assert_eq!(
@@ -75,7 +75,7 @@ fn only_a_handled_duplicate_is_acknowledged() {
             (200, Some("true"), r#"{"duplicate":true}"#)
         );
     }
-    for server in both(|| webhooks().acknowledge_duplicates()) {
+    for server in every(|| webhooks().acknowledge_duplicates()) {
         let failures = ["302", "400", "404", "408", "429"];
         assert_eq!(
             failures.map(|status| answered(server, attempt(0), status).to_string()),
@@ -241,7 +241,7 @@ fn mailguns_token_is_released_only_for_the_body_that_it_came_with() {
     forged.body = String::from_utf8_lossy(&genuine.body)
         .replace("delivered", "bounced")
         .into();
-    for server in both(|| verifier(Mailgun)) {
+    for server in every(|| verifier(Mailgun)) {
         let sent = [
             (&genuine, "503"),
             (&forged, "200"),
@@ -385,8 +385,8 @@ fn a_hung_store_is_unavailable() {
         .with_backend_timeout(Duration::from_millis(50))
     };
     assert_eq!(
-        both(guard).map(|server| send(server, &attempt(0)).status),
-        [503, 503]
+        every(guard).map(|server| send(server, &attempt(0)).status),
+        [503; ALL.len()]
     );
     let verdict = ReplayCheck::new(Hung).verify_sync(
         &verifier(ShadowFeed),

@@ -1,6 +1,7 @@
 //! The verifier, signer, replay check and core schemes.
 
 mod custom;
+mod queues;
 mod rejections;
 mod replay;
 mod signer;

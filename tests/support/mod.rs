@@ -44,9 +44,7 @@ pub fn signer(scheme: impl IntoScheme) -> Signer {
 }
 
 pub fn post(url: &str, body: impl Into<Vec<u8>>) -> OwnedRequest {
-    let mut request = OwnedRequest::new("POST", url);
-    request.body = body.into();
-    request
+    OwnedRequest::new("POST", url).with_body(body)
 }
 
 pub fn signed_by(signer: &Signer, mut request: OwnedRequest) -> OwnedRequest {
