@@ -1,11 +1,16 @@
 //! The command, run as its users run it.
 
 mod commands;
+mod completions;
 mod deliveries;
+mod flags;
+mod help;
 mod input;
 mod probe;
 #[path = "../support/redis_server.rs"]
 mod redis_server;
+mod schemes;
+mod sending;
 mod serve;
 #[path = "../support/mod.rs"]
 mod support;

@@ -164,3 +164,56 @@ fn any_scheme_can_be_probed() {
         );
     }
 }
+
+/// Probes a route whose guard answers every bad request with `status`.
+fn probe_refusing_with(status: u16) -> (Value, Vec<String>) {
+    let guard = Guard::new(live()).with_rejection(move |_, response| {
+        *response.status_mut() = StatusCode::from_u16(status).unwrap();
+        response
+            .headers_mut()
+            .insert("countersign-duplicate", "true".parse().unwrap());
+    });
+    probe("/api/whales", data().layer(VerifyLayer::new(guard)))
+}
+
+fn failed_checks(report: &Value) -> Vec<&Value> {
+    let checks = report["checks"].as_array().unwrap().iter();
+    checks
+        .filter(|check| check["ok"] == false)
+        .map(|check| &check["name"])
+        .collect()
+}
+
+#[test]
+fn only_a_refusal_passes() {
+    for status in [400, 401, 403, 406, 422] {
+        assert!(probe_refusing_with(status).1.is_empty(), "{status}");
+    }
+    let bad = ["unsigned", "tampered signature", "stale", "replayed"];
+    for status in [302, 404, 408, 429, 500, 502, 503] {
+        let (report, faults) = probe_refusing_with(status);
+        assert_eq!(faults, ["not_refused"], "{report}");
+        assert_eq!(failed_checks(&report), bad);
+    }
+    assert_eq!(failed_checks(&probe_refusing_with(409).0), bad[..3]);
+}
+
+#[test]
+fn a_definitions_own_status_is_a_refusal_unless_it_is_a_server_error() {
+    let acme = std::fs::read_to_string(project_file("examples/acme.toml")).unwrap();
+    for (status, code) in [(404, 0), (500, 1)] {
+        let definition = file(format!(
+            "{acme}[rejection]\nstatus = {status}\nbody = \"{{}}\"\n"
+        ));
+        let flags = format!("--scheme-file {} KEY", definition.path().display());
+        let server = Server::start(&flags);
+        let ran = run(
+            &format!("probe {flags} -d {{}} http://{}/", server.address),
+            "",
+        );
+        assert!(
+            ran.code == code && ran.out.contains(&status.to_string()),
+            "{ran:?}"
+        );
+    }
+}

@@ -32,7 +32,7 @@ pub fn run(args: &Args) -> Outcome {
         .cloned()
         .fold(Explainer::new(first.clone()), Explainer::or);
 
-    let request = args.source.open()?.into_request()?;
+    let request = args.source.open_signed()?.into_request()?;
     let explanation = explainer
         .with_secrets(secrets.clone())
         .with_registry(registry.clone())

@@ -1,6 +1,8 @@
 //! The `countersign` command.
 
 mod canonical;
+mod completions;
+mod examples;
 mod explain;
 mod input;
 mod keys;
@@ -17,7 +19,7 @@ mod verify;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 /// Verify and sign HTTP requests, and learn why a signature failed.
 #[derive(Parser)]
@@ -27,21 +29,32 @@ use clap::Parser;
 )]
 enum Command {
     /// Check a request's signature
+    #[command(after_help = examples::VERIFY)]
     Verify(verify::Args),
     /// Say why a request's signature fails
+    #[command(after_help = examples::EXPLAIN)]
     Explain(explain::Args),
     /// Sign a request, and print it
+    #[command(after_help = examples::SIGN)]
     Sign(sign::Args),
     /// Print the exact bytes that a request's signature is over
+    #[command(after_help = examples::CANONICAL)]
     Canonical(canonical::Args),
-    /// List the schemes
+    /// List the schemes, or describe one
+    #[command(after_help = examples::SCHEMES)]
     Schemes(schemes::Args),
     /// Run files of test vectors
+    #[command(after_help = examples::VECTORS)]
     Vectors(vectors::Args),
     /// Verify requests on a socket, and answer or forward them
+    #[command(after_help = examples::SERVE)]
     Serve(serve::Args),
     /// Test a live endpoint with good and bad requests
+    #[command(after_help = examples::PROBE)]
     Probe(probe::Args),
+    /// Print a script that completes commands, flags and scheme ids in a shell
+    #[command(after_help = examples::COMPLETIONS)]
+    Completions(completions::Args),
 }
 
 fn main() -> ExitCode {
@@ -54,6 +67,7 @@ fn main() -> ExitCode {
         Command::Vectors(args) => vectors::run(&args),
         Command::Serve(args) => serve::run(args),
         Command::Probe(args) => probe::run(&args),
+        Command::Completions(args) => completions::run(&args, Command::command()),
     };
     match outcome {
         Ok(true) => ExitCode::SUCCESS,

@@ -3,7 +3,7 @@
 use std::{path::PathBuf, sync::Arc, time::Duration};
 
 use countersign::{
-    IntoScheme, Registry, Secret, SignatureScheme, Signer, Verifier,
+    ConfigError, IntoScheme, Registry, Secret, SignatureScheme, Signer, Verifier,
     declarative::DeclaredScheme,
     schemes::{AwsSigV4, Rfc9421, Sheen},
 };
@@ -24,24 +24,39 @@ impl Definitions {
         Ok(self.load()?.0)
     }
 
-    /// The registry, and the ids that the files added to it.
-    fn load(&self) -> Result<(Registry, Vec<String>), Fatal> {
-        let (mut registry, mut ids) = (Registry::builtin(), Vec::new());
+    /// The registry, and the files that added to it.
+    pub fn load(&self) -> Result<(Registry, Vec<SchemeFile>), Fatal> {
+        let (mut registry, mut files) = (Registry::builtin(), Vec::<SchemeFile>::new());
         for path in &self.scheme_file {
             let text = read_text(path, MAX_DEFINITION_LENGTH)?;
             let scheme = DeclaredScheme::from_toml(&text)
                 .map_err(|error| format!("{}: {error}", path.display()))?;
             let id = scheme.spec().id().to_owned();
-            if ids.contains(&id) {
+            if files.iter().any(|file| file.id == id) {
                 return Err(
                     format!("{}: an earlier file already defines {id}", path.display()).into(),
                 );
             }
-            ids.push(id);
+            files.push(SchemeFile { id, text });
             registry.insert(scheme)?;
         }
-        Ok((registry, ids))
+        Ok((registry, files))
     }
+}
+
+pub struct SchemeFile {
+    pub id: String,
+    pub text: String,
+}
+
+/// The error names the nearest id, or else says where the ids are listed.
+pub fn find_scheme(registry: &Registry, id: &str) -> Result<Arc<dyn SignatureScheme>, Fatal> {
+    registry.try_get(id).map_err(|error| match error {
+        ConfigError::UnknownScheme { nearest: None, .. } => {
+            format!("{error}; `countersign schemes` lists the ids").into()
+        }
+        _ => error.into(),
+    })
 }
 
 /// Which scheme, and where it is deployed.
@@ -85,18 +100,9 @@ impl SchemeArgs {
         let id = self.scheme.as_deref().or(defined
             .first()
             .filter(|_| defined.len() == 1)
-            .map(String::as_str));
-        let find = |id| {
-            registry.get(id).ok_or_else(|| {
-                format!("unknown scheme {id:?}; `countersign schemes` lists the ids")
-            })
-        };
-        let scheme = self
-            .tuned(id)?
-            .map(Ok)
-            .or_else(|| id.map(find))
-            .transpose()?;
-        Ok((registry, scheme))
+            .map(|file| file.id.as_str()));
+        let scheme = id.map(|id| find_scheme(&registry, id)).transpose()?;
+        Ok((registry, self.tuned(id)?.or(scheme)))
     }
 
     /// The scheme, if one of its own options was given.

@@ -13,7 +13,7 @@ use crate::{
     keys::KeyArgs,
     options::{SchemeArgs, Tolerance, seconds},
     outcome::{Fatal, Outcome},
-    output::{Colour, print, print_json, visible},
+    output::{Colour, log, print, print_json, visible},
     source::Source,
 };
 
@@ -50,7 +50,7 @@ pub fn run(args: &Args) -> Outcome {
     let verifier = args
         .verifier(args.scheme.required()?)?
         .with_keys(args.keys.read()?)?;
-    let Capture { head, mut body } = args.source.open()?;
+    let Capture { head, mut body, .. } = args.source.open_signed()?;
     let verdict = stream(&verifier, &head.as_request(), &mut body)?;
     // A body that was cut short is reported first, even if the head was already rejected.
     if verdict
@@ -63,8 +63,25 @@ pub fn run(args: &Args) -> Outcome {
         print_json(&verdict_json(verdict.as_ref()))?;
     } else {
         print(verdict_line(verdict.as_ref()))?;
+        if let Err(error) = &verdict {
+            log_hints(error);
+        }
     }
     Ok(verdict.is_ok())
+}
+
+/// Hints go to standard error, so that standard output stays one line.
+fn log_hints(error: &Error) {
+    if let Error::Stale { signed_at, .. } | Error::Future { signed_at, .. } = error {
+        let now = match signed_at.subsec_millis() {
+            0 => signed_at.as_secs().to_string(),
+            millis => format!("{}.{millis:03}", signed_at.as_secs()),
+        };
+        log(&format!(
+            "hint: to check a saved request as of its signed time, use --now {now}"
+        ));
+    }
+    log("hint: to learn why, run `countersign explain` with the same arguments");
 }
 
 fn stream(

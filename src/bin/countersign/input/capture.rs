@@ -4,6 +4,8 @@ use std::io::{self, Cursor, Read};
 
 use countersign::OwnedRequest;
 
+use super::content_type;
+
 /// The largest body that is held in memory. `verify` streams, so it has no such limit.
 pub const MAX_WHOLE_BODY: usize = 256 << 20;
 /// The limit for inputs that must be converted whole: UTF-16, HAR and curl.
@@ -14,12 +16,30 @@ pub struct Capture {
     /// The request without its body.
     pub head: OwnedRequest,
     pub body: Box<dyn Read>,
+    /// The user wrote `-H 'Content-Type:'`, which in curl means that none is sent.
+    pub declines_content_type: bool,
 }
 
 impl Capture {
     pub fn into_request(mut self) -> io::Result<OwnedRequest> {
         self.head.body = read_at_most(self.body, MAX_WHOLE_BODY)?;
         Ok(self.head)
+    }
+
+    /// The request for a server, which may answer 415 unless the body has a type.
+    pub fn into_request_to_send(mut self) -> io::Result<OwnedRequest> {
+        let body = read_at_most(&mut self.body, MAX_WHOLE_BODY)?;
+        if let Some(media_type) = content_type::of(&body) {
+            self.suggest_content_type(media_type);
+        }
+        Ok(self.head.with_body(body))
+    }
+
+    /// Sets the type, unless the user gave one or asked for none.
+    pub fn suggest_content_type(&mut self, media_type: &str) {
+        if !self.declines_content_type && self.head.header("content-type").is_none() {
+            self.head.set_header("Content-Type", media_type);
+        }
     }
 }
 
@@ -28,6 +48,7 @@ impl From<OwnedRequest> for Capture {
         Self {
             body: Box::new(Cursor::new(std::mem::take(&mut head.body))),
             head,
+            declines_content_type: false,
         }
     }
 }

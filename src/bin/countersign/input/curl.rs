@@ -3,10 +3,9 @@
 use std::io;
 
 use base64::{Engine, engine::general_purpose::STANDARD};
-use countersign::OwnedRequest;
 
 use super::{
-    capture::{checked, invalid, is_framing, is_url},
+    capture::{Capture, checked, invalid, is_framing, is_url},
     shell::{self, Token},
 };
 
@@ -54,7 +53,7 @@ fn without_prompt(command: &[u8]) -> &[u8] {
     command.strip_prefix(b"$ ").unwrap_or(command)
 }
 
-pub fn parse(command: &[u8]) -> io::Result<OwnedRequest> {
+pub fn parse(command: &[u8]) -> io::Result<Capture> {
     let command = without_prompt(command);
     let is_for_cmd = command
         .iter()
@@ -96,7 +95,7 @@ pub fn parse(command: &[u8]) -> io::Result<OwnedRequest> {
             url => call.option("url", &mut [url].into_iter())?,
         }
     }
-    call.into_request()
+    call.into_capture()
 }
 
 fn printf(mut format: &[u8]) -> Vec<u8> {
@@ -199,7 +198,7 @@ impl Call {
         Ok(())
     }
 
-    fn into_request(mut self) -> io::Result<OwnedRequest> {
+    fn into_capture(mut self) -> io::Result<Capture> {
         let mut url = self.url.ok_or_else(|| invalid("the command has no URL"))?;
         if !is_url(&url) && !url.contains("://") {
             url.insert_str(0, "http://");
@@ -235,14 +234,17 @@ pub fn assemble(
     url: &str,
     lines: &[&[u8]],
     body: Option<Vec<u8>>,
-) -> io::Result<OwnedRequest> {
-    let mut headers = Vec::new();
+) -> io::Result<Capture> {
+    let (mut headers, mut declines_content_type) = (Vec::new(), false);
     for line in lines {
         let (name, value) = match (
             line.iter().position(|&byte| byte == b':'),
             line.strip_suffix(b";"),
         ) {
-            (Some(colon), _) if line[colon + 1..].trim_ascii().is_empty() => continue,
+            (Some(colon), _) if line[colon + 1..].trim_ascii().is_empty() => {
+                declines_content_type |= line[..colon].eq_ignore_ascii_case(b"content-type");
+                continue;
+            }
             (Some(colon), _) => (&line[..colon], line[colon + 1..].trim_ascii()),
             (None, Some(name)) => (name, &[][..]),
             (None, None) => return Err(invalid("a header is not `Name: value`")),
@@ -250,10 +252,14 @@ pub fn assemble(
         headers.push((String::from_utf8_lossy(name).into_owned(), value.to_vec()));
     }
     headers.retain(|(name, _)| !is_framing(name));
-    checked(
+    let request = checked(
         method.unwrap_or(if body.is_some() { "POST" } else { "GET" }),
         url,
         headers,
         body.unwrap_or_default(),
-    )
+    )?;
+    Ok(Capture {
+        declines_content_type,
+        ..request.into()
+    })
 }

@@ -2,6 +2,7 @@
 
 mod body;
 mod capture;
+pub mod content_type;
 pub mod curl;
 mod har;
 mod raw;
@@ -41,7 +42,7 @@ pub fn parse(mut source: Box<dyn Read>, entry: Option<usize>) -> io::Result<Capt
         return har::parse(&read_at_most(rest, MAX_DOCUMENT)?, entry).map(Capture::from);
     }
     if is_curl {
-        return curl::parse(&read_at_most(rest, MAX_DOCUMENT)?).map(Capture::from);
+        return curl::parse(&read_at_most(rest, MAX_DOCUMENT)?);
     }
     raw::parse(rest, was_utf16)
 }

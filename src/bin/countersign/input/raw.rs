@@ -29,7 +29,11 @@ pub fn parse(mut source: Box<dyn BufRead>, was_utf16: bool) -> io::Result<Captur
         (false, Some(length)) => body::sized(source, length),
         (false, None) => body::until_end(source)?,
     };
-    Ok(Capture { head, body })
+    Ok(Capture {
+        head,
+        body,
+        declines_content_type: false,
+    })
 }
 
 /// The lines up to the first blank one, as HTTP/1.1 would have them.

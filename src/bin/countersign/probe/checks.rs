@@ -6,11 +6,12 @@ use std::{
 };
 
 use countersign::{
-    Field, OwnedRequest, SignatureScheme, Signer, conformance::TestKeys, scheme::NonceUse,
+    Error, Field, OwnedRequest, SignatureScheme, Signer, conformance::TestKeys, scheme::NonceUse,
 };
 
 use super::{
     endpoint::{Answer, Endpoint},
+    refusal,
     report::{Fault, Report},
 };
 use crate::{options::SchemeArgs, outcome::Fatal};
@@ -47,14 +48,13 @@ impl Checks<'_> {
         }
         for (name, request, if_accepted) in self.bad_requests(genuine)? {
             let answer = self.endpoint.send(&request);
+            let is_replay = name == "replayed";
             let fault = match &answer {
-                Ok(response)
-                    if response.headers().contains_key("countersign-duplicate")
-                        && name == "replayed" =>
-                {
-                    None
+                Ok(response) if response.status().is_success() => {
+                    let is_acknowledged =
+                        is_replay && response.headers().contains_key("countersign-duplicate");
+                    (!is_acknowledged).then_some(if_accepted)
                 }
-                Ok(response) if response.status().is_success() => Some(if_accepted),
                 Ok(response)
                     if response.status() == 402 && name != "unsigned" && report.is_shadowfeed() =>
                 {
@@ -64,11 +64,35 @@ impl Checks<'_> {
                          wrong secret loses revenue in silence",
                     ))
                 }
-                _ => None,
+                Ok(response) => refusal::fault(
+                    response.status(),
+                    self.vendors_status(&request, is_replay)?,
+                    is_replay,
+                ),
+                Err(_) => None,
             };
             report.add(name, &answer, fault);
         }
         Ok(())
+    }
+
+    /// The status with which the scheme refuses a bad request. Any key will do, since a missing
+    /// signature and a stale time are found before a mismatch.
+    fn vendors_status(&self, bad: &OwnedRequest, is_replay: bool) -> Result<u16, Fatal> {
+        let key = TestKeys::new(&self.scheme.spec(), "refusal")?.verifying;
+        let verifier = self
+            .options
+            .verifier(self.scheme.clone())?
+            .with_keys([key])?;
+        let error = if is_replay {
+            Error::Replayed
+        } else {
+            verifier
+                .verify(&bad.as_request())
+                .err()
+                .unwrap_or(Error::Mismatch)
+        };
+        Ok(verifier.rejection(&error).status())
     }
 
     fn bad_requests(
@@ -167,6 +191,10 @@ impl Checks<'_> {
             405 => Fault::new(
                 "wrong_method",
                 "the route does not take this method: choose one with -X",
+            ),
+            415 => Fault::new(
+                "upstream_error",
+                "the route does not take this type of body: give one with -d, or set Content-Type with -H",
             ),
             401 | 403 => match self.prefix_mismatch(genuine)? {
                 Some(fault) => fault,

@@ -3,6 +3,7 @@
 mod checks;
 mod endpoint;
 mod manifest;
+mod refusal;
 mod report;
 
 use std::time::Duration;
@@ -45,7 +46,7 @@ pub fn run(args: &Args) -> Outcome {
         args.keys.read_first()?,
         args.key_id.as_deref(),
     )?;
-    let mut request = args.flags.request(&args.url)?;
+    let mut request = args.flags.request(&args.url)?.into_request_to_send()?;
     let endpoint = Endpoint::new(&request.url, args.timeout)?;
     let mut report = Report::new(scheme.spec().id());
 

@@ -1,0 +1,32 @@
+//! Which answers to a bad request show that the endpoint refused it.
+
+use http::StatusCode;
+
+use super::report::Fault;
+
+/// What endpoints answer to a bad signature. A 404 or 409 is left out, since a handler that did run
+/// gives those for a repeated delete or create.
+const USUAL: [u16; 6] = [400, 401, 402, 403, 406, 422];
+
+/// `None` for a refusal. `vendors_status` is what the scheme itself answers to this request.
+pub fn fault(status: StatusCode, vendors_status: u16, is_replay: bool) -> Option<Fault> {
+    let is_refusal = USUAL.contains(&status.as_u16())
+        || status == vendors_status && status.is_client_error()
+        || status == StatusCode::CONFLICT && is_replay;
+    if is_refusal {
+        return None;
+    }
+    let message = match status.as_u16() {
+        300..400 => "a redirect is no refusal: answer a bad request with 401".into(),
+        429 => {
+            "a rate limit hides whether the request would be refused: lift it for the probe".into()
+        }
+        500.. => {
+            "the endpoint fails in place of refusing, perhaps after the handler ran: answer a \
+                  bad request with 401"
+                .into()
+        }
+        other => format!("{other} may come from a handler that ran: answer a bad request with 401"),
+    };
+    Some(Fault::new("not_refused", message))
+}

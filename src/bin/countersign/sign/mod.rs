@@ -1,0 +1,114 @@
+//! `countersign sign`.
+
+mod curl;
+mod headers;
+
+use std::time::Duration;
+
+use countersign::{Field, OwnedRequest};
+
+use crate::{
+    keys::KeyArgs,
+    options::{SchemeArgs, seconds},
+    outcome::Outcome,
+    output::{print, print_exact},
+    source::Source,
+};
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    scheme: SchemeArgs,
+    #[command(flatten)]
+    keys: KeyArgs,
+    /// Sign as of this Unix time, to the millisecond
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    now: Option<Duration>,
+    /// The nonce or delivery id, in place of a random one
+    #[arg(long)]
+    nonce: Option<String>,
+    /// The credential's id, for schemes that send one
+    #[arg(long, value_name = "ID")]
+    key_id: Option<String>,
+    /// Print a curl command, quoted for a POSIX shell
+    #[arg(long)]
+    curl: bool,
+    /// Print only the headers, one on each line, for curl -H @FILE
+    #[arg(long, conflicts_with = "curl")]
+    headers_only: bool,
+    #[command(flatten)]
+    source: Source,
+}
+
+pub fn run(args: &Args) -> Outcome {
+    let scheme = args.scheme.required()?;
+    let signer = args.scheme.signer(
+        scheme.clone(),
+        args.keys.read_first()?,
+        args.key_id.as_deref(),
+    )?;
+    let signer = args
+        .now
+        .into_iter()
+        .fold(signer, |signer, now| signer.with_clock(move || now));
+    let capture = args.source.open()?;
+    // The type is settled before signing, since some schemes sign it or branch on it.
+    let mut request = if args.curl || args.headers_only {
+        capture.into_request_to_send()?
+    } else {
+        capture.into_request()?
+    };
+    if args.curl {
+        request.url = curl::absolute_url(&request, args.scheme.origin.as_deref())?;
+    }
+    let has_own_host = request.header("host").is_some();
+    complete_head(&mut request);
+    let signed = match &args.nonce {
+        Some(nonce) => signer.sign_with_nonce(&request.as_request(), nonce),
+        None => signer.sign(&request.as_request()),
+    };
+    let changes = signed.map_err(|error| format!("the request cannot be signed: {error}"))?;
+    if args.headers_only {
+        headers::check_they_suffice(&changes, &request)?;
+    }
+    changes.apply_to(&mut request);
+    if args.curl {
+        print(curl::command(&request)?)?;
+    } else if args.headers_only {
+        // Unless the host may be signed, curl is left to take it from its own URL.
+        let verifier = args.scheme.verifier(scheme)?.allow_unsigned_body();
+        let transcript = verifier.transcript(&request.as_request())?;
+        if !(has_own_host || transcript.covers(Field::Origin) || transcript.covers(Field::Header)) {
+            request.remove_header("host");
+        }
+        print_exact(&headers::file(&request))?;
+    } else {
+        print_exact(&wire_form(&request))?;
+    }
+    Ok(true)
+}
+
+/// The body is written decoded, so it needs a length and no transfer coding.
+fn complete_head(request: &mut OwnedRequest) {
+    if request.header("transfer-encoding").is_some()
+        || request.header("content-length").is_none() && !request.body.is_empty()
+    {
+        request.remove_header("transfer-encoding");
+        request.set_header("Content-Length", request.body.len().to_string());
+    }
+    let authority = request
+        .as_request()
+        .origin()
+        .and_then(|origin| Some(origin.split_once("://")?.1.into()));
+    if let Some(authority) = authority.filter(|_| request.header("host").is_none()) {
+        request.headers.insert(0, ("Host".into(), authority));
+    }
+}
+
+fn wire_form(request: &OwnedRequest) -> Vec<u8> {
+    let mut bytes = format!("{} {} HTTP/1.1\r\n", request.method, request.url).into_bytes();
+    for (name, value) in &request.headers {
+        bytes.extend([name.as_bytes(), b": ", value, b"\r\n"].concat());
+    }
+    [&bytes, &b"\r\n"[..], &request.body].concat()
+}

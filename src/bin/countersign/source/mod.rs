@@ -1,0 +1,77 @@
+//! Where a request comes from: a file, standard input, or flags.
+
+mod bare_path;
+mod files;
+mod flags;
+
+use std::path::PathBuf;
+
+pub use files::{read_file, read_text};
+pub use flags::CurlFlags;
+
+use crate::{
+    input::{self, Capture},
+    outcome::Fatal,
+    output::log,
+};
+
+#[derive(clap::Args)]
+pub struct Source {
+    /// A file with a raw HTTP request, HAR or a pasted curl command; - for standard input; a URL;
+    /// or a path such as /orders?x=1
+    #[arg(value_name = "FILE|URL|PATH")]
+    input: PathBuf,
+    /// Which entry of a HAR file, counted from 1
+    #[arg(long, value_name = "N")]
+    entry: Option<usize>,
+    #[command(flatten)]
+    flags: CurlFlags,
+}
+
+impl Source {
+    /// Opens a request that may be unsigned.
+    pub fn open(&self) -> Result<Capture, Fatal> {
+        self.open_where(|path| bare_path::has_query(path) || !bare_path::resembles_a_file(path))
+    }
+
+    /// Opens a request that should be signed. A path alone can be signed only in its query, so any
+    /// other is a mistyped file name.
+    pub fn open_signed(&self) -> Result<Capture, Fatal> {
+        self.open_where(bare_path::has_query)
+    }
+
+    /// `is_request` decides for a path that is no file and comes with no flags.
+    fn open_where(&self, is_request: fn(&str) -> bool) -> Result<Capture, Fatal> {
+        match self.input.to_str() {
+            Some(url) if input::is_url(url) => self.flags.request(url),
+            Some(path) if self.entry.is_none() && bare_path::is_possible(path) => {
+                if self.flags.are_given() {
+                    return self.flags.request(path);
+                }
+                if !is_request(path) {
+                    return Err(bare_path::not_a_file(path).into());
+                }
+                // The query may hold a signature, which does not belong in a log.
+                let shown = path.split('?').next().unwrap_or(path);
+                log(&format!(
+                    "note: {shown} is not a file, so it is taken as the path of a GET request"
+                ));
+                self.flags.request(path)
+            }
+            _ => self.open_file(),
+        }
+    }
+
+    fn open_file(&self) -> Result<Capture, Fatal> {
+        let name = files::name(&self.input);
+        if self.flags.are_given() {
+            return Err(format!(
+                "-X, -H, -d and --data-binary go with an http:// or https:// URL or a path such \
+                 as /orders, not a file, and {name} is taken as a file"
+            )
+            .into());
+        }
+        Ok(input::parse(files::open(&self.input)?, self.entry)
+            .map_err(|error| format!("{name}: {error}"))?)
+    }
+}
