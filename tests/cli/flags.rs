@@ -42,6 +42,7 @@ fn data_is_joined_stripped_and_typed() {
 fn data_that_cannot_be_sent_as_curl_would_is_refused() {
     for (flags, cause) in [
         ("-d @-", "NUL"),
+        ("-d @", "followed by a file name"),
         ("-d @no-such-file", "no-such-file"),
         ("-d a --data-binary b", "cannot be used with"),
     ] {

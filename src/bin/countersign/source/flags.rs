@@ -83,7 +83,10 @@ fn named_file(data: &OsStr) -> Result<Option<&Path>, Fatal> {
         return Ok(None);
     }
     let text = data.to_str().ok_or("the file name after @ is not UTF-8")?;
-    Ok(text.strip_prefix('@').map(Path::new))
+    match &text[1..] {
+        "" => Err("@ must be followed by a file name, or by - for standard input".into()),
+        path => Ok(Some(Path::new(path))),
+    }
 }
 
 /// Reads a file as curl's `-d` does. That changes the signed bytes, so the user is told.
