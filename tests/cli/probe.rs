@@ -186,11 +186,11 @@ fn failed_checks(report: &Value) -> Vec<&Value> {
 
 #[test]
 fn only_a_refusal_passes() {
-    for status in [400, 401, 403, 406, 422] {
+    for status in [400, 401, 403, 404, 406, 422] {
         assert!(probe_refusing_with(status).1.is_empty(), "{status}");
     }
     let bad = ["unsigned", "tampered signature", "stale", "replayed"];
-    for status in [302, 404, 408, 429, 500, 502, 503] {
+    for status in [302, 408, 429, 500, 502, 503] {
         let (report, faults) = probe_refusing_with(status);
         assert_eq!(faults, ["not_refused"], "{report}");
         assert_eq!(failed_checks(&report), bad);
@@ -201,7 +201,7 @@ fn only_a_refusal_passes() {
 #[test]
 fn a_definitions_own_status_is_a_refusal_unless_it_is_a_server_error() {
     let acme = std::fs::read_to_string(project_file("examples/acme.toml")).unwrap();
-    for (status, code) in [(404, 0), (500, 1)] {
+    for (status, code) in [(418, 0), (500, 1)] {
         let definition = file(format!(
             "{acme}[rejection]\nstatus = {status}\nbody = \"{{}}\"\n"
         ));

@@ -4,9 +4,9 @@ use http::StatusCode;
 
 use super::report::Fault;
 
-/// What endpoints answer to a bad signature. A 404 or 409 is left out, since a handler that did run
-/// gives those for a repeated delete or create.
-const USUAL: [u16; 6] = [400, 401, 402, 403, 406, 422];
+/// What endpoints answer to a bad signature. A 409 is left out, since a handler that did run gives
+/// it for a repeated create.
+const USUAL: [u16; 7] = [400, 401, 402, 403, 404, 406, 422];
 
 /// `None` for a refusal. `vendors_status` is what the scheme itself answers to this request.
 pub fn fault(status: StatusCode, vendors_status: u16, is_replay: bool) -> Option<Fault> {
