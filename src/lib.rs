@@ -15,7 +15,7 @@
 //! | to | use | feature |
 //! |---|---|---|
 //! | verify or sign a request | [`Verifier`], [`Signer`], [`schemes`] | |
-//! | protect a route | `adapters` | `tower`, `axum`, `actix-web` |
+//! | protect a route | `adapters` | `axum`, `actix-web`, `poem`, `rocket`, `lambda`, `tower`, `guard` |
 //! | sign what a client sends | `Signer::sign_http`, `Signer::sign_reqwest` | `http`, `reqwest` |
 //! | refuse replays | `replay` | `std`, `redis` |
 //! | learn why a signature failed | `explain` | `explain` |
