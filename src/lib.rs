@@ -45,7 +45,7 @@ pub mod explain;
 pub mod replay;
 pub mod scheme;
 pub mod schemes;
-#[cfg(feature = "x402")]
+#[cfg(any(feature = "x402", feature = "x402-buyer"))]
 pub mod x402;
 
 #[cfg(feature = "http")]

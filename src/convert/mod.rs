@@ -1,5 +1,9 @@
 //! Conversions from other crates' request types.
 
+#[cfg(feature = "reqwest-middleware")]
+pub(crate) mod fingerprint;
 pub(crate) mod http;
+#[cfg(feature = "reqwest-middleware")]
+mod middleware;
 #[cfg(feature = "reqwest")]
 mod reqwest;

@@ -1,7 +1,10 @@
-//! Signing reqwest's requests.
+//! Signing reqwest's requests, async and blocking.
+
+use http::{HeaderMap, Method};
+use reqwest::Url;
 
 use super::http::apply_headers;
-use crate::{Error, Request, Signer, parse::url::split_query};
+use crate::{Error, Request, Signed, Signer, parse::url::split_query, scheme::Stamp};
 
 impl Signer {
     /// Signs a built request in place, as the last step before `Client::execute`.
@@ -9,37 +12,77 @@ impl Signer {
     /// A streaming body cannot be signed. A client's default headers are added later, so they are
     /// unsigned.
     pub fn sign_reqwest(&self, request: &mut reqwest::Request) -> Result<(), Error> {
-        let streaming = || {
-            Error::malformed(
-                "the body",
-                "is a stream, which cannot be signed before it is sent",
-            )
-        };
-        let body = request
-            .body()
-            .map_or(Some(&[][..]), reqwest::Body::as_bytes)
-            .ok_or_else(streaming)?;
-        let url = request.url();
-        let query = url
-            .query()
-            .map(|query| format!("?{query}"))
-            .unwrap_or_default();
-        let sent = format!(
-            "{}{}{query}",
-            url.origin().ascii_serialization(),
-            url.path()
-        );
-        let signed = self.sign(
-            &Request::new(request.method().as_str(), &sent, request.headers()).with_body(body),
-        )?;
+        self.sign_reqwest_stamped(request, &self.stamp(None)?)
+    }
+
+    /// As [`sign_reqwest`](Self::sign_reqwest), for the blocking client.
+    ///
+    /// A body that comes from a file or another reader is a stream. Call its `buffer` method first.
+    #[cfg(feature = "reqwest-blocking")]
+    pub fn sign_reqwest_blocking(
+        &self,
+        request: &mut reqwest::blocking::Request,
+    ) -> Result<(), Error> {
+        let body = in_memory(request.body().map(reqwest::blocking::Body::as_bytes))?;
+        let (method, url, headers) = (request.method(), request.url(), request.headers());
+        let signed = self.sign_parts(method, url, headers, body, &self.stamp(None)?)?;
 
         apply_headers(&signed, request.headers_mut())?;
-        if let Some(target) = signed.target() {
-            request.url_mut().set_query(split_query(target).1);
-        }
+        apply_query(&signed, request.url_mut());
         if let Some(body) = signed.body {
             *request.body_mut() = Some(body.into());
         }
         Ok(())
+    }
+
+    pub(super) fn sign_reqwest_stamped(
+        &self,
+        request: &mut reqwest::Request,
+        stamp: &Stamp,
+    ) -> Result<(), Error> {
+        let body = in_memory(request.body().map(reqwest::Body::as_bytes))?;
+        let (method, url, headers) = (request.method(), request.url(), request.headers());
+        let signed = self.sign_parts(method, url, headers, body, stamp)?;
+
+        apply_headers(&signed, request.headers_mut())?;
+        apply_query(&signed, request.url_mut());
+        if let Some(body) = signed.body {
+            *request.body_mut() = Some(body.into());
+        }
+        Ok(())
+    }
+
+    fn sign_parts(
+        &self,
+        method: &Method,
+        url: &Url,
+        headers: &HeaderMap,
+        body: &[u8],
+        stamp: &Stamp,
+    ) -> Result<Signed, Error> {
+        // A URL's user name, password and fragment are not sent as part of it.
+        let origin = url.origin().ascii_serialization();
+        let sent = match url.query() {
+            Some(query) => format!("{origin}{}?{query}", url.path()),
+            None => format!("{origin}{}", url.path()),
+        };
+        let request = Request::new(method.as_str(), &sent, headers).with_body(body);
+        self.sign_stamped(&request, stamp)
+    }
+}
+
+/// The outer option is whether there is a body, and the inner one whether it is in memory.
+fn in_memory(body: Option<Option<&[u8]>>) -> Result<&[u8], Error> {
+    body.unwrap_or(Some(&[])).ok_or_else(|| {
+        Error::malformed(
+            "the body",
+            "is a stream, which cannot be signed before it is sent",
+        )
+    })
+}
+
+fn apply_query(signed: &Signed, url: &mut Url) {
+    if let Some(target) = signed.target() {
+        url.set_query(split_query(target).1);
     }
 }

@@ -27,7 +27,7 @@ use crate::{
 #[derive(Clone)]
 pub struct Signer {
     scheme: Arc<dyn SignatureScheme>,
-    spec: Arc<Spec>,
+    pub(crate) spec: Arc<Spec>,
     ring: Arc<KeyRing>,
     pub(crate) settings: Settings,
     key_id: Option<String>,

@@ -1,5 +1,7 @@
 //! Signing what an HTTP client sends.
 
+mod blocking;
+mod middleware;
 mod signing;
 #[path = "../support/mod.rs"]
 mod support;
