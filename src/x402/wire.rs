@@ -10,7 +10,8 @@ use serde_json::{Map, Value};
 use super::Amount;
 
 pub(super) const VERSION: u64 = 2;
-const MAX_HEADER_LENGTH: usize = 16 << 10;
+pub(super) const EXACT: &str = "exact";
+pub(super) const MAX_HEADER_LENGTH: usize = 16 << 10;
 
 /// One way to pay for a resource.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -44,7 +45,7 @@ impl Requirement {
     ) -> Self {
         let (network, asset, pay_to) = (network.into(), asset.into(), pay_to.into());
         Self {
-            scheme: "exact".into(),
+            scheme: EXACT.into(),
             network,
             amount,
             asset,
@@ -256,7 +257,7 @@ macro_rules! header {
 
             /// Writes the header's value.
             pub fn to_header(&self) -> String {
-                STANDARD.encode(to_json(self))
+                encode(self)
             }
         }
     };
@@ -267,6 +268,14 @@ header!(PaymentPayload, "payment-signature", versioned: true);
 header!(Settlement, "payment-response", versioned: false);
 
 fn decode<T: DeserializeOwned>(value: &[u8], is_versioned: bool) -> Result<T, HeaderError> {
+    let fields = decode_object(value)?;
+    if is_versioned {
+        check_version(&fields)?;
+    }
+    T::deserialize(Value::Object(fields)).map_err(|_| HeaderError::Shape)
+}
+
+pub(super) fn decode_object(value: &[u8]) -> Result<Map<String, Value>, HeaderError> {
     if value.len() > MAX_HEADER_LENGTH {
         return Err(HeaderError::TooLarge);
     }
@@ -275,12 +284,18 @@ fn decode<T: DeserializeOwned>(value: &[u8], is_versioned: bool) -> Result<T, He
         .decode(text)
         .or_else(|_| STANDARD_NO_PAD.decode(text))
         .map_err(|_| HeaderError::Encoding)?;
-    let fields: Map<String, Value> =
-        serde_json::from_slice(&json).map_err(|_| HeaderError::Encoding)?;
-    if is_versioned && fields.get("x402Version").and_then(Value::as_u64) != Some(VERSION) {
-        return Err(HeaderError::Version);
+    serde_json::from_slice(&json).map_err(|_| HeaderError::Encoding)
+}
+
+pub(super) fn check_version(fields: &Map<String, Value>) -> Result<(), HeaderError> {
+    match fields.get("x402Version").and_then(Value::as_u64) {
+        Some(VERSION) => Ok(()),
+        _ => Err(HeaderError::Version),
     }
-    T::deserialize(Value::Object(fields)).map_err(|_| HeaderError::Shape)
+}
+
+pub(super) fn encode(value: &impl Serialize) -> String {
+    STANDARD.encode(to_json(value))
 }
 
 /// These types have only string keys, so writing them cannot fail.

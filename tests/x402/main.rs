@@ -1,5 +1,6 @@
-//! The paywall, its bypass, the wire formats and the manifest.
+//! The paywall, its bypass, the buyer, the wire formats and the manifest.
 
+mod buyer;
 mod formats;
 mod paywall;
 #[path = "../support/mod.rs"]
