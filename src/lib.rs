@@ -16,12 +16,12 @@
 //! |---|---|---|
 //! | verify or sign a request | [`Verifier`], [`Signer`], [`schemes`] | |
 //! | protect a route | `adapters` | `axum`, `actix-web`, `poem`, `rocket`, `lambda`, `tower`, `guard` |
-//! | sign what a client sends | `Signer::sign_http`, `Signer::sign_reqwest` | `http`, `reqwest` |
+//! | sign what a client sends | `Signer::sign_http`, `Signer::sign_reqwest`, or the signer as middleware | `http`, `reqwest`, `reqwest-middleware` |
 //! | refuse replays | `replay` | `std`, `redis` |
 //! | learn why a signature failed | `explain` | `explain` |
 //! | add a scheme | [`declarative`], [`scheme`] | `toml` for files |
 //! | test a scheme | `conformance` | `conformance` |
-//! | charge for a route | `x402` | `x402` |
+//! | charge for a route, or pay for one | `x402` | `x402`, `x402-buyer` |
 //!
 //! Schemes that need more than HMAC-SHA-2 are behind `aws`, `dates`, `ed25519`, `json`, `p256`,
 //! `rfc9421` and `sha1`, or all at once `all-schemes`. Without the default `std` feature the crate
