@@ -17,6 +17,7 @@
 mod chunks;
 mod format;
 mod keys;
+mod meaning;
 mod properties;
 mod run;
 
