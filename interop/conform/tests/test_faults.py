@@ -1,0 +1,23 @@
+"""Each planted fault is caught, and blamed on the operation that has it."""
+
+import unittest
+from concurrent.futures import ThreadPoolExecutor
+
+from faults import FAULTS, Fault
+from tests.conform import Run, conform_python
+
+
+class PlantedFaults(unittest.TestCase):
+    def test_each_fault_is_caught(self) -> None:
+        with ThreadPoolExecutor(max_workers=2) as pool:
+            runs = {name: pool.submit(conform_python, fault.scheme.id, name) for name, fault in FAULTS.items()}
+            for name, fault in FAULTS.items():
+                with self.subTest(name):
+                    self.assert_caught(fault, runs[name].result())
+
+    def assert_caught(self, fault: Fault, run: Run) -> None:
+        self.assertEqual(run.exit_code, 1, "the fault was missed")
+        self.assertIs(run.report["ok"], False)
+        self.assertEqual({finding["op"] for finding in run.failures}, {fault.op})
+        kinds = {finding["kind"] for finding in run.failures}
+        self.assertTrue(kinds & fault.right_kinds, f"found {sorted(kinds)}, not {sorted(fault.right_kinds)}")
