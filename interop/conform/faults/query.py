@@ -80,7 +80,7 @@ class CutsValueAtSecondEqualsSign(Starship):
         return ["=".join(segment.split("=")[:2]) for segment in super().segments(query)]
 
 
-@planted("verify", "unsafe", "incompatible")
+@planted("verify", "unsafe")
 @planted("sign", "incompatible")
 class DecodesQueryTwice(Starship):
     def pairs(self, query: str) -> list[Pair]:
