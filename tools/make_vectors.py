@@ -9,6 +9,7 @@ from typing import Any
 
 import reference as ref
 from reference import SCHEMES, Request, Scheme
+from vector_marks import mark
 
 NOW = 1_740_000_000
 SOURCE = "Computed by tools/make_vectors.py, from an independent Python implementation of the scheme rules."
@@ -109,7 +110,7 @@ def quirks() -> Iterator[tuple[str, Case]]:
 def vector(scheme: str, case: Case) -> str:
     name, request, verdict, fields = case
     described = {"method": request.method, "url": request.url, "headers": list(request.headers.items()), "body": request.body}
-    base = {"scheme": scheme, "name": name, "secrets": [SCHEMES[scheme].secret], "now_ms": NOW * 1000}
+    base = {"scheme": scheme, "name": name, **mark(scheme, name), "secrets": [SCHEMES[scheme].secret], "now_ms": NOW * 1000}
     return json.dumps(base | {"request": described, "expect": verdict} | fields)
 
 

@@ -39,3 +39,19 @@ fn the_reading_order_names_only_files_that_exist() {
         );
     }
 }
+
+#[test]
+fn the_vector_that_shows_the_format_passes() {
+    let page = read_to_string(project_file("vectors/README.md")).unwrap();
+    let json = page
+        .split("```")
+        .nth(1)
+        .unwrap()
+        .strip_prefix("json")
+        .unwrap();
+    let file = countersign::conformance::VectorFile::parse(json).unwrap();
+    assert_eq!(
+        file.vectors()[0].run(&countersign::Registry::builtin()),
+        Ok(())
+    );
+}

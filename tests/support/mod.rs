@@ -98,7 +98,9 @@ pub fn vector_files() -> Vec<PathBuf> {
     let files = std::fs::read_dir(project_file("vectors"))
         .unwrap()
         .map(|entry| entry.unwrap().path());
-    files.filter(|path| path.is_file()).collect()
+    files
+        .filter(|path| path.extension().is_some_and(|it| it == "json"))
+        .collect()
 }
 
 #[cfg(feature = "conformance")]
