@@ -20,7 +20,7 @@
 //! | refuse replays | `replay` | `std`, `redis` |
 //! | learn why a signature failed | `explain` | `explain` |
 //! | add a scheme | [`declarative`], [`scheme`] | `toml` for files |
-//! | test a scheme | `conformance` | `conformance` |
+//! | test a scheme, or someone's implementation of one | `conformance` | `conformance`, `conform` |
 //! | charge for a route, or pay for one | `x402` | `x402`, `x402-buyer` |
 //!
 //! Schemes that need more than HMAC-SHA-2 are behind `aws`, `dates`, `ed25519`, `json`, `p256`,
@@ -83,3 +83,7 @@ struct Pages;
 #[cfg(all(doctest, feature = "reqwest-blocking", feature = "reqwest-middleware"))]
 #[doc = include_str!("../docs/clients.md")]
 struct ClientsPage;
+
+#[cfg(all(doctest, feature = "conform"))]
+#[doc = include_str!("../docs/conform.md")]
+struct ConformPage;

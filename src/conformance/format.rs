@@ -1,12 +1,14 @@
 //! The vector file, format 1.
 
-use std::{collections::BTreeMap, fmt};
+use std::{collections::BTreeMap, fmt, time::Duration};
 
-use base64::{Engine, engine::general_purpose::STANDARD};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
-use super::Failure;
+use super::{Failure, stored_request::StoredRequest};
 use crate::{ErrorCode, OwnedRequest, Secret};
+
+/// How `source` starts in a vector that a right implementation may fail.
+const OUR_CHOICE: &str = "Our choice: ";
 
 /// A file of test vectors. It holds at least one.
 #[derive(Debug, Clone)]
@@ -18,7 +20,8 @@ pub struct VectorFile {
 #[derive(Clone)]
 pub struct Vector {
     pub(super) scheme: String,
-    name: String,
+    pub(super) name: String,
+    source: Option<String>,
     pub(super) secrets: Vec<Secret>,
     pub(super) now_ms: u64,
     pub(super) options: BTreeMap<String, serde_json::Value>,
@@ -51,15 +54,23 @@ impl VectorFile {
             )));
         }
         let File { vectors, .. } = serde_json::from_str(json).map_err(unreadable)?;
-        if vectors.is_empty() {
-            return Err(Failure::new("the file has no vectors"));
-        }
-        Ok(Self {
-            vectors: vectors
-                .into_iter()
-                .map(StoredVector::into_vector)
-                .collect::<Result<_, _>>()?,
-        })
+        let vectors = vectors.into_iter().map(StoredVector::into_vector);
+        Self::new(vectors.collect::<Result<_, _>>()?)
+            .ok_or_else(|| Failure::new("the file has no vectors"))
+    }
+
+    pub(super) fn new(vectors: Vec<Vector>) -> Option<Self> {
+        (!vectors.is_empty()).then_some(Self { vectors })
+    }
+
+    /// The file's JSON, with a vector on each line.
+    pub fn to_json(&self) -> String {
+        let line = |vector: &Vector| serde_json::to_string(&vector.to_stored()).unwrap_or_default();
+        let lines: Vec<_> = self.vectors.iter().map(line).collect();
+        format!(
+            "{{\"format\": 1, \"vectors\": [\n{}\n]}}\n",
+            lines.join(",\n")
+        )
     }
 
     /// The vectors, in the file's order.
@@ -69,6 +80,27 @@ impl VectorFile {
 }
 
 impl Vector {
+    /// A vector that expects the request to verify.
+    pub(super) fn new(
+        scheme: &str,
+        name: String,
+        secrets: Vec<&str>,
+        now_ms: u64,
+        request: OwnedRequest,
+    ) -> Self {
+        Self {
+            scheme: scheme.into(),
+            name,
+            source: None,
+            secrets: secrets.into_iter().map(Secret::from).collect(),
+            now_ms,
+            options: BTreeMap::new(),
+            request,
+            expected_error: None,
+            canonical: None,
+        }
+    }
+
     /// The scheme's id.
     pub fn scheme(&self) -> &str {
         &self.scheme
@@ -87,6 +119,41 @@ impl Vector {
     /// The rejection that is expected, or `None` if the request must verify.
     pub fn expected_error(&self) -> Option<ErrorCode> {
         self.expected_error
+    }
+
+    /// The keys that the verifier accepts. A vector's keys are for tests, and no secret.
+    pub fn secrets(&self) -> impl Iterator<Item = &str> {
+        let texts = self.secrets.iter().map(|it| str::from_utf8(it.expose()));
+        texts.map(Result::unwrap_or_default)
+    }
+
+    /// The verifier's clock, since the Unix epoch.
+    pub fn now(&self) -> Duration {
+        Duration::from_millis(self.now_ms)
+    }
+
+    /// Why a right implementation may disagree, if the vector pins a choice of ours and not a
+    /// vendor's rule.
+    pub fn our_choice(&self) -> Option<&str> {
+        self.source.as_deref()?.strip_prefix(OUR_CHOICE)
+    }
+
+    pub(super) fn set_our_choice(&mut self, reason: Option<&str>) {
+        self.source = reason.map(|reason| [OUR_CHOICE, reason].concat());
+    }
+
+    fn to_stored(&self) -> StoredVector {
+        StoredVector {
+            scheme: self.scheme.clone(),
+            name: self.name.clone(),
+            source: self.source.clone(),
+            secrets: self.secrets().map(Into::into).collect(),
+            now_ms: self.now_ms,
+            options: self.options.clone(),
+            request: StoredRequest::readable(&self.request),
+            expect: self.expected_error.map_or("ok", ErrorCode::as_str).into(),
+            canonical: self.canonical.clone(),
+        }
     }
 }
 
@@ -116,56 +183,28 @@ struct File {
     vectors: Vec<StoredVector>,
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]
 struct StoredVector {
     scheme: String,
     name: String,
-    #[serde(rename = "source")]
-    _source: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    source: Option<String>,
     secrets: Vec<String>,
     #[serde(default)]
     now_ms: u64,
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     options: BTreeMap<String, serde_json::Value>,
     request: StoredRequest,
     expect: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
     canonical: Option<String>,
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct StoredRequest {
-    method: String,
-    url: String,
-    #[serde(default)]
-    headers: Vec<(String, String)>,
-    body: Option<String>,
-    body_base64: Option<String>,
 }
 
 impl StoredVector {
     fn into_vector(self) -> Result<Vector, Failure> {
         let refuse = |reason: &str| Failure::new(format!("vector {:?}: {reason}", self.name));
-        let StoredRequest {
-            method,
-            url,
-            headers,
-            body,
-            body_base64,
-        } = self.request;
-        let mut request = OwnedRequest::new(method, url);
-        request.headers = headers
-            .into_iter()
-            .map(|(name, value)| (name, value.into()))
-            .collect();
-        request.body = match (body, body_base64) {
-            (Some(_), Some(_)) => return Err(refuse("has both body and body_base64")),
-            (None, Some(encoded)) => STANDARD
-                .decode(encoded)
-                .map_err(|_| refuse("body_base64 is not base64"))?,
-            (text, None) => text.unwrap_or_default().into(),
-        };
+        let request = self.request.into_request().map_err(refuse)?;
         let expected_error = ErrorCode::ALL
             .into_iter()
             .find(|code| code.as_str() == self.expect);
@@ -178,6 +217,7 @@ impl StoredVector {
         let Self {
             scheme,
             name,
+            source,
             secrets,
             now_ms,
             options,
@@ -188,6 +228,7 @@ impl StoredVector {
         Ok(Vector {
             scheme,
             name,
+            source,
             secrets,
             now_ms,
             options,

@@ -1,5 +1,7 @@
 //! Test vectors and properties, for the built-in schemes and your own.
 //!
+//! Under the `conform` feature, `Runner` tests someone else's implementation of a scheme.
+//!
 //! ```
 //! use countersign::{Registry, conformance::VectorFile};
 //!
@@ -20,10 +22,17 @@ mod keys;
 mod meaning;
 mod properties;
 mod run;
+#[cfg(feature = "conform")]
+mod runner;
+mod stored_request;
+#[cfg(feature = "conform")]
+pub mod strategies;
 
 pub use format::{Vector, VectorFile};
 pub use keys::TestKeys;
 pub use properties::Properties;
+#[cfg(feature = "conform")]
+pub use runner::{Finding, Implementation, Kind, NoAnswer, Operation, Report, Runner};
 
 /// Why a vector or a property does not hold, or a vector file cannot be read.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]

@@ -18,6 +18,8 @@
 
 mod clock;
 mod finding;
+#[cfg(feature = "conform")]
+pub(crate) mod misreadings;
 mod mistakes;
 mod search;
 mod trial;

@@ -155,7 +155,7 @@ impl<'a> Trial<'a> {
         })
     }
 
-    fn keys(&self) -> Vec<Key> {
+    pub fn keys(&self) -> Vec<Key> {
         let spec = self.verifier.spec();
         let keys_of = |secret: &Secret| match self.key_reading {
             None => {

@@ -14,6 +14,7 @@ use crate::{
 
 /// The time, nonce and key id of one signing. The scheme attaches them twice, so they are fixed
 /// first.
+#[derive(Clone)]
 pub(crate) struct Stamp {
     pub now: u64,
     /// Set to reproduce an existing request, whose time may be spelled another way.

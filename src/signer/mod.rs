@@ -26,9 +26,9 @@ use crate::{
 /// ```
 #[derive(Clone)]
 pub struct Signer {
-    scheme: Arc<dyn SignatureScheme>,
+    pub(crate) scheme: Arc<dyn SignatureScheme>,
     pub(crate) spec: Arc<Spec>,
-    ring: Arc<KeyRing>,
+    pub(crate) ring: Arc<KeyRing>,
     pub(crate) settings: Settings,
     key_id: Option<String>,
 }

@@ -71,6 +71,12 @@ fn every_subcommand_has_examples_that_succeed() {
                     send(proxy.address, &now_signed(Stripe, post("/hook", "{}"))).body,
                     "ok"
                 );
+            } else if line.starts_with("conform ") {
+                // The tests need no Python, so a command that refuses everything stands in for it.
+                let (flags, _) = line.split_once(" -- ").unwrap();
+                let mut command = example(&format!("{flags} -- sh -c"));
+                command.arg(crate::conform::REFUSES).current_dir(&folder);
+                assert_eq!(finish(&mut command, "").code, 1, "{line}");
             } else {
                 let ran = finish(example(&line).current_dir(&folder), "");
                 assert!(ran.code == 0 && !ran.out.is_empty(), "{line}: {ran:?}");

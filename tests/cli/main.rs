@@ -2,6 +2,7 @@
 
 mod commands;
 mod completions;
+mod conform;
 mod deliveries;
 mod flags;
 mod help;

@@ -1,5 +1,6 @@
 //! Properties, definitions, `explain`, the layout of the source, and what the docs say of it.
 
+mod conform;
 mod declarative;
 mod docs;
 mod explain;

@@ -30,6 +30,11 @@ pub const VECTORS: &str = "\
 Examples:
   countersign vectors vectors/github.json";
 
+pub const CONFORM: &str = "\
+Examples:
+  countersign conform --scheme starship-webhook -- python3 adapter.py
+  countersign conform --scheme starship-webhook --seed 7 --save findings.json -- python3 adapter.py";
+
 pub const SERVE: &str = "\
 Examples:
   countersign serve --scheme stripe --secret-env SECRET --listen 127.0.0.1:8080 --forward http://127.0.0.1:3000";

@@ -2,6 +2,7 @@
 
 mod canonical;
 mod completions;
+mod conform;
 mod examples;
 mod explain;
 mod input;
@@ -13,6 +14,7 @@ mod probe;
 mod schemes;
 mod serve;
 mod sign;
+mod signals;
 mod source;
 mod vectors;
 mod verify;
@@ -46,6 +48,9 @@ enum Command {
     /// Run files of test vectors
     #[command(after_help = examples::VECTORS)]
     Vectors(vectors::Args),
+    /// Test your own verifier or signer, in any language
+    #[command(after_help = examples::CONFORM)]
+    Conform(conform::Args),
     /// Verify requests on a socket, and answer or forward them
     #[command(after_help = examples::SERVE)]
     Serve(serve::Args),
@@ -65,6 +70,7 @@ fn main() -> ExitCode {
         Command::Canonical(args) => canonical::run(&args),
         Command::Schemes(args) => schemes::run(&args),
         Command::Vectors(args) => vectors::run(&args),
+        Command::Conform(args) => conform::run(&args),
         Command::Serve(args) => serve::run(args),
         Command::Probe(args) => probe::run(&args),
         Command::Completions(args) => completions::run(&args, Command::command()),

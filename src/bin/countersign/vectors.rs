@@ -1,10 +1,15 @@
 //! `countersign vectors`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use countersign::conformance::VectorFile;
 
-use crate::{options::Definitions, outcome::Outcome, output::print_line, source::read_text};
+use crate::{
+    options::Definitions,
+    outcome::{Fatal, Outcome},
+    output::print_line,
+    source::read_text,
+};
 
 const MAX_FILE_LENGTH: usize = 128 << 20;
 
@@ -21,9 +26,7 @@ pub fn run(args: &Args) -> Outcome {
     let registry = args.definitions.registry()?;
     let (mut passed, mut total) = (0, 0);
     for path in &args.files {
-        let file = VectorFile::parse(&read_text(path, MAX_FILE_LENGTH)?)
-            .map_err(|error| format!("{}: {error}", path.display()))?;
-        for vector in file.vectors() {
+        for vector in read_vectors(path)?.vectors() {
             total += 1;
             match vector.run(&registry) {
                 Ok(()) => passed += 1,
@@ -38,4 +41,9 @@ pub fn run(args: &Args) -> Outcome {
     }
     print_line(&format!("{passed} of {total} vectors passed"))?;
     Ok(passed == total)
+}
+
+pub fn read_vectors(path: &Path) -> Result<VectorFile, Fatal> {
+    let parsed = VectorFile::parse(&read_text(path, MAX_FILE_LENGTH)?);
+    Ok(parsed.map_err(|error| format!("{}: {error}", path.display()))?)
 }

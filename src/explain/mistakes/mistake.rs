@@ -50,7 +50,11 @@ impl<'m> Mistake<'m> {
 }
 
 /// Changes every piece with this label, also inside a hashed text.
-pub(super) fn edit_field(pieces: &mut [Piece], field: Field, edit: &impl Fn(&mut Vec<u8>)) {
+pub(in crate::explain) fn edit_field(
+    pieces: &mut [Piece],
+    field: Field,
+    edit: &impl Fn(&mut Vec<u8>),
+) {
     for piece in pieces {
         match piece {
             Piece::Plain(label, bytes) if *label == field => edit(bytes),

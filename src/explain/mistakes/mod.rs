@@ -9,7 +9,7 @@ mod secret;
 mod url;
 
 pub(super) use headers::missing_headers;
-pub(super) use mistake::Mistake;
+pub(super) use mistake::{Mistake, edit_field};
 
 use super::trial::Trial;
 use crate::{Error, Field};

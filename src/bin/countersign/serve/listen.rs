@@ -1,6 +1,6 @@
 //! Accepting connections until told to stop.
 
-use std::{io, sync::Arc, time::Duration};
+use std::{sync::Arc, time::Duration};
 
 use hyper::{server::conn::http1, service::service_fn};
 use hyper_util::{
@@ -13,6 +13,7 @@ use super::gate::Gate;
 use crate::{
     outcome::Outcome,
     output::{log, print_line},
+    signals::stop_signal,
 };
 
 /// Once told to stop, it waits up to `shutdown_timeout` for the requests in flight.
@@ -61,26 +62,4 @@ pub async fn serve(
         log("stopping with requests still in flight");
     }
     Ok(true)
-}
-
-/// The signals are registered at once, so that a signal that follows the first line of output is
-/// not fatal.
-#[cfg(unix)]
-fn stop_signal() -> io::Result<impl Future<Output = ()>> {
-    use tokio::signal::unix::{SignalKind, signal};
-    let (mut interrupt, mut terminate) = (
-        signal(SignalKind::interrupt())?,
-        signal(SignalKind::terminate())?,
-    );
-    Ok(async move {
-        tokio::select! {
-            _ = interrupt.recv() => {}
-            _ = terminate.recv() => {}
-        }
-    })
-}
-
-#[cfg(not(unix))]
-fn stop_signal() -> io::Result<impl Future<Output = ()>> {
-    Ok(async { tokio::signal::ctrl_c().await.unwrap_or_default() })
 }

@@ -1,0 +1,272 @@
+//! The mistakes of someone's signer or verifier, where the rest of `explain` blames a request.
+
+use std::rc::Rc;
+
+use percent_encoding::percent_decode_str;
+use serde::de::IgnoredAny;
+
+use super::{
+    Cause,
+    mistakes::{self, edit_field},
+    trial::Trial,
+};
+use crate::{
+    Field, OwnedRequest, Verifier,
+    crypto::Sink,
+    parse::{
+        query,
+        url::{split_origin, split_query},
+    },
+    scheme::{Piece, Stamp},
+};
+
+const JSON_WRITTEN_AGAIN: &str = "it hashes the JSON written again";
+
+type Misreading = (&'static str, fn(&mut Trial<'_>));
+
+/// What canonicalizers do to a request, and proxies do not. A narrower mistake comes first.
+const OF_CANONICALIZERS: &[Misreading] = &[
+    ("it leaves the body out", |trial| {
+        trial.body = Vec::new().into()
+    }),
+    (
+        "it reads the body as UTF-8, and replaces other bytes",
+        |trial| {
+            trial.body = String::from_utf8_lossy(&trial.body)
+                .into_owned()
+                .into_bytes()
+                .into();
+        },
+    ),
+    ("it trims the body", |trial| {
+        trial.body = trial.body.trim_ascii().to_vec().into()
+    }),
+    // `explain` calls this a change of line endings, but a JSON writer makes it too.
+    (JSON_WRITTEN_AGAIN, |trial| {
+        if serde_json::from_slice::<IgnoredAny>(&trial.body).is_ok() {
+            trial.body = trial.body.trim_ascii().to_vec().into();
+        }
+    }),
+    ("it decodes the path", |trial| {
+        edit(trial, Field::Path, |path| {
+            percent_decode_str(path).decode_utf8_lossy().into()
+        });
+    }),
+    ("it puts the path in lower case", |trial| {
+        edit(trial, Field::Path, str::to_lowercase)
+    }),
+    (
+        "it removes doubled slashes or dot segments from the path",
+        |trial| {
+            edit(trial, Field::Path, normalized);
+        },
+    ),
+    ("it sorts numeric names in the query as numbers", |trial| {
+        edit(trial, Field::Query, |query| {
+            let number = |pair: &str| name_of(pair).parse::<u64>().ok();
+            sorted(query, |pair| (number(pair).is_none(), number(pair)))
+        });
+    }),
+    (
+        "it sorts the query's values as well as its names",
+        |trial| {
+            edit(trial, Field::Query, |query| {
+                let names: Vec<_> = query
+                    .trim_start_matches('?')
+                    .split('&')
+                    .map(name_of)
+                    .collect();
+                sorted(query, |pair| {
+                    (
+                        names.iter().position(|it| *it == name_of(pair)),
+                        pair.to_owned(),
+                    )
+                })
+            });
+        },
+    ),
+    ("it sorts the query's names byte by byte", |trial| {
+        edit(trial, Field::Query, |query| {
+            sorted(query, |pair| name_of(pair).to_owned())
+        });
+    }),
+    (
+        "it sorts the query's whole pairs, and not their names",
+        |trial| {
+            edit(trial, Field::Query, |query| sorted(query, str::to_owned));
+        },
+    ),
+    (
+        "it keeps only the first value of a repeated name",
+        |trial| {
+            keep_pairs(trial, |pairs, at| {
+                !pairs[..at].iter().any(|it| it.name == pairs[at].name)
+            });
+        },
+    ),
+    ("it keeps only the last value of a repeated name", |trial| {
+        keep_pairs(trial, |pairs, at| {
+            !pairs[at + 1..].iter().any(|it| it.name == pairs[at].name)
+        });
+    }),
+    ("it drops the query's empty values", |trial| {
+        keep_pairs(trial, |pairs, at| !pairs[at].value.is_empty());
+    }),
+];
+
+/// The mistakes under which a request's signature is right, though the verifier refuses it.
+pub(crate) fn behind(verifier: &Verifier, request: &OwnedRequest) -> Vec<&'static str> {
+    let request = request.as_request();
+    let trial = Trial::new(verifier, &verifier.ring.secrets, &request);
+    let fits = |trial: &Trial<'_>| trial.fit(&mut 0).is_some();
+    if fits(&trial) {
+        return Vec::new();
+    }
+    let fitting = misread(&trial).filter(|(_, misread)| fits(misread));
+    fitting.map(|(text, _)| text).collect()
+}
+
+/// A genuine request, signed again under each mistake that changes its signature.
+pub(crate) fn applied_to(
+    verifier: &Verifier,
+    genuine: &OwnedRequest,
+) -> Vec<(&'static str, OwnedRequest)> {
+    let request = genuine.as_request();
+    let trial = Trial::new(verifier, &verifier.ring.secrets, &request);
+    let signed_as = |(text, misread): (&'static str, Trial<'_>)| {
+        let signed = signed_as(&misread, genuine)?;
+        verifier
+            .verify(&signed.as_request())
+            .is_err()
+            .then_some((text, signed))
+    };
+    misread(&trial).filter_map(signed_as).collect()
+}
+
+/// The request as each single mistake would have it.
+fn misread<'a>(trial: &Trial<'a>) -> impl Iterator<Item = (&'static str, Trial<'a>)> {
+    let of_senders = mistakes::of(trial).into_iter().filter_map(|mistake| {
+        Some((
+            describe(mistake.cause())?,
+            mistake.applied_to(trial.clone()),
+        ))
+    });
+    let of_canonicalizers = OF_CANONICALIZERS.iter().map(|&(text, misread)| {
+        let mut trial = trial.clone();
+        misread(&mut trial);
+        (text, trial)
+    });
+    of_canonicalizers.chain(of_senders)
+}
+
+/// `genuine`, with the signatures of the request as `misread` has it.
+fn signed_as(misread: &Trial<'_>, genuine: &OwnedRequest) -> Option<OwnedRequest> {
+    let (scheme, keys) = (misread.verifier.scheme(), misread.keys());
+    let key = keys.last()?;
+    let (stamp, signatures) = misread.with_view(|view| {
+        let claim = scheme.first_claim(view).ok()?;
+        let sign = |part| {
+            let mut transcript = scheme
+                .record_message(view, &claim, part, claim.form(part, 0))
+                .ok()?;
+            misread
+                .piece_edits
+                .iter()
+                .for_each(|edit| edit(&mut transcript.pieces));
+            let mut sink = key.start(claim.derivation.as_deref());
+            sink.write(&transcript.to_bytes());
+            Some((part, key.sign(sink).ok()?))
+        };
+        let text = |bytes| Some(String::from_utf8_lossy(bytes).into());
+        let stamp = Stamp {
+            now: claim.time.map_or(0, |time| time.millis),
+            time_text: text(claim.time_text()),
+            chosen_nonce: text(claim.nonce()),
+            random_nonce: None,
+            key_id: scheme.key_id(view).ok()?,
+            algorithm: key.algorithm,
+        };
+        Some((
+            stamp,
+            claim.signed_parts().map(sign).collect::<Option<Vec<_>>>()?,
+        ))
+    })?;
+    let request = genuine.as_request();
+    let changes = scheme.changes_for(&misread.verifier.view(&request), &stamp, &signatures);
+    let mut signed = genuine.clone();
+    changes.ok()?.apply_to(&mut signed);
+    Some(signed)
+}
+
+fn describe(cause: Cause) -> Option<&'static str> {
+    Some(match cause {
+        Cause::SecretWhitespace => "it adds white space or quotes to the secret",
+        Cause::SecretEncoding => "it decodes the secret in another way",
+        Cause::HeaderName => "it uses another header name",
+        Cause::PathPrefix => "it adds or drops a prefix of the path",
+        Cause::TrailingSlash => "it adds or drops the path's final slash",
+        Cause::Query => "it leaves out, adds or writes the query otherwise than the scheme does",
+        Cause::Origin => "it signs another origin",
+        Cause::MethodCase => "it does not put the method in upper case",
+        Cause::BodyReserialized => JSON_WRITTEN_AGAIN,
+        Cause::BodyLineEnding => "it changes the body's line endings or byte order mark",
+        Cause::EmptyBodyHash => "it treats the empty body's hash in the other way",
+        Cause::FieldOrder => "it signs the fields in another order",
+        Cause::TimestampUnit => "it mixes up seconds and milliseconds",
+        Cause::SignatureEncoding => "it writes the signature in another encoding",
+        Cause::WrongScheme | Cause::ClockSkew | Cause::Unknown => return None,
+    })
+}
+
+/// Rewrites one field of the signed string.
+fn edit(trial: &mut Trial<'_>, field: Field, rewrite: impl Fn(&str) -> String + 'static) {
+    trial
+        .piece_edits
+        .push(Rc::new(move |pieces: &mut Vec<Piece>| {
+            edit_field(pieces, field, &|bytes| {
+                *bytes = rewrite(&String::from_utf8_lossy(bytes)).into()
+            });
+        }));
+}
+
+fn name_of(pair: &str) -> &str {
+    pair.split_once('=').map_or(pair, |(name, _)| name)
+}
+
+fn sorted<K: Ord>(query: &str, key: impl Fn(&str) -> K) -> String {
+    let bare = query.trim_start_matches('?');
+    let mut pairs: Vec<_> = bare.split('&').collect();
+    pairs.sort_by_key(|pair| key(pair));
+    [&query[..query.len() - bare.len()], &pairs.join("&")].concat()
+}
+
+fn keep_pairs(trial: &mut Trial<'_>, keep: fn(&[query::Pair<'_>], usize) -> bool) {
+    let url = trial.head.url.clone();
+    let (origin, target) = split_origin(&url);
+    let (path, sent) = split_query(target);
+    let pairs = query::pairs(sent.unwrap_or_default().as_bytes()).unwrap_or_default();
+    let kept = (0..pairs.len())
+        .filter(|&at| keep(&pairs, at))
+        .map(|at| pairs[at].raw);
+    let kept = kept.collect::<Vec<_>>().join(&b'&');
+    let separator = if kept.is_empty() { "" } else { "?" };
+    let kept = String::from_utf8_lossy(&kept);
+    trial.head_mut().url = [origin.unwrap_or_default(), path, separator, &kept].concat();
+}
+
+fn normalized(path: &str) -> String {
+    let mut kept = Vec::new();
+    for segment in path.split('/') {
+        match segment {
+            "" | "." => {}
+            ".." => drop(kept.pop()),
+            name => kept.push(name),
+        }
+    }
+    let has_final_slash = path.ends_with('/') && !kept.is_empty();
+    format!(
+        "/{}{}",
+        kept.join("/"),
+        if has_final_slash { "/" } else { "" }
+    )
+}

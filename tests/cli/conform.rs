@@ -1,0 +1,191 @@
+//! `conform`, against shell commands that misbehave.
+
+use std::fs;
+
+use crate::{wire::wait_until, *};
+
+pub const REFUSES: &str = r#"while read -r line; do
+  case $line in *'"op":"verify"'*) echo '{"ok":false}' ;; *) echo '{"unsupported":true}' ;; esac
+done"#;
+
+fn conforming(flags: &str, script: &str) -> Command {
+    let mut command = command(&format!("conform {flags} -- sh -c"));
+    command.arg(script);
+    command
+}
+
+fn conform(flags: &str, script: &str) -> Ran {
+    finish(&mut conforming(flags, script), "")
+}
+
+fn first_finding(flags: &str, script: &str) -> serde_json::Value {
+    let ran = conform(&format!("--scheme github --cases 20 --json{flags}"), script);
+    assert_eq!(ran.code, 1, "{ran:?}");
+    ran.json()["findings"][0].take()
+}
+
+fn message(finding: &serde_json::Value) -> &str {
+    assert_eq!(finding["kind"], "crash");
+    finding["message"].as_str().unwrap()
+}
+
+/// A killed process that nobody has waited for yet counts as gone.
+fn is_running(pid: &str) -> bool {
+    let state = Command::new("ps").args(["-o", "stat=", "-p", pid]).output();
+    !matches!(state.unwrap().stdout.trim_ascii(), [] | [b'Z', ..])
+}
+
+#[test]
+fn a_report_is_the_same_each_time_and_is_saved_as_vectors() {
+    let folder = tempfile::tempdir().unwrap();
+    let (saved, starts) = (
+        folder.path().join("saved.json"),
+        folder.path().join("starts"),
+    );
+    let flags = format!("--scheme github --cases 100 --save {}", saved.display());
+    let script = format!("echo >> {}; {REFUSES}", starts.display());
+    let [first, second] = [(); 2].map(|()| conform(&flags, &script));
+    assert_eq!((first.code, &first.out, &*first.err), (1, &second.out, ""));
+    assert!(
+        first
+            .out
+            .starts_with("incompatible\n\n  verify: it refuses"),
+        "{first:?}"
+    );
+    assert_eq!(
+        fs::read(starts).unwrap(),
+        b"\n\n",
+        "each run starts it once"
+    );
+
+    assert_eq!(run(&format!("vectors {}", saved.display()), "").code, 0);
+    let again = format!(
+        "--scheme-file examples/acme.toml --vectors {}",
+        saved.display()
+    );
+    assert!(
+        conform(&again, REFUSES)
+            .err
+            .contains("it has no vector for acme")
+    );
+}
+
+#[test]
+fn a_scheme_file_is_tested_with_no_vectors_of_ours() {
+    let ran = conform(
+        "--scheme-file examples/acme.toml --cases 50 --json",
+        REFUSES,
+    );
+    let report = ran.json();
+    let asked = report["cases"].as_u64().unwrap() + report["unsupported"].as_u64().unwrap();
+    assert_eq!(
+        (ran.code, &report["scheme"], asked),
+        (1, &"acme".into(), 50)
+    );
+    assert_eq!(report["operations"], serde_json::json!(["verify"]));
+}
+
+#[test]
+fn wrong_use_and_a_command_that_cannot_start_exit_2() {
+    let unsupported = r#"while read -r line; do echo '{"unsupported":true}'; done"#;
+    for (ran, expected) in [
+        (
+            run("conform --scheme github -- /no/such/program", ""),
+            "cannot start: /no/such/program",
+        ),
+        (
+            conform("--scheme github", "echo no module >&2; exit 3"),
+            "no module",
+        ),
+        (
+            conform("--scheme github --cases 20", unsupported),
+            "`unsupported` to every case",
+        ),
+        (conform("--scheme githbu", REFUSES), "did you mean github?"),
+        (conform("--cases 1", REFUSES), "--scheme is required"),
+        (run("conform --scheme github", ""), "<COMMAND>"),
+    ] {
+        assert!(ran.code == 2 && ran.err.contains(expected), "{ran:?}");
+    }
+}
+
+#[test]
+fn a_command_that_dies_is_reported_with_its_case_and_its_last_words() {
+    let finding = first_finding("", "read -r line; echo 'out of luck' >&2; exit 3");
+    assert_eq!(
+        message(&finding),
+        "it ended (exit status: 3); its standard error ends:\nout of luck"
+    );
+    assert!(finding["request"]["url"].is_string());
+}
+
+#[test]
+fn a_command_that_floods_is_stopped() {
+    for (script, expected) in [
+        (
+            r#"read -r line; yes '{"ok":true}'"#,
+            "it wrote more than one line",
+        ),
+        (
+            "read -r line; cat /dev/zero",
+            "it wrote a line of over 1 MiB",
+        ),
+    ] {
+        assert!(
+            message(&first_finding("", script)).starts_with(expected),
+            "{script}"
+        );
+    }
+    let finding = first_finding(" --timeout 0.2", "yes >&2");
+    assert!(message(&finding).starts_with("it gave no answer") && message(&finding).len() < 1000);
+}
+
+#[test]
+fn a_commands_text_stays_text() {
+    let ran = conform(
+        "--scheme github --cases 0",
+        r"while read -r line; do printf '\033[2J\n'; done",
+    );
+    assert!(
+        ran.out.contains(r"nonsense (not JSON): \u{1b}[2J") && !ran.out.contains('\x1b'),
+        "{ran:?}"
+    );
+}
+
+#[test]
+#[ignore = "needs ps"]
+fn no_process_outlives_a_hang_a_death_or_a_clean_run() {
+    for (flags, rest, expected) in [
+        ("--timeout 0.2", "wait", "it gave no answer"),
+        ("--cases 0", "read -r line; exit 3", "it ended"),
+        ("--cases 0", REFUSES, "it refuses"),
+    ] {
+        let pids = file("");
+        let script = format!("sleep 600 & echo $! >> {}; {rest}", pids.path().display());
+        let ran = conform(&format!("--scheme github {flags}"), &script);
+        assert!(ran.code == 1 && ran.out.contains(expected), "{ran:?}");
+        let pids = fs::read_to_string(pids).unwrap();
+        assert!(!pids.is_empty());
+        wait_until(|| !pids.lines().any(is_running));
+    }
+}
+
+#[test]
+#[ignore = "needs ps"]
+fn no_process_outlives_a_signal() {
+    let pid = file("");
+    let script = format!("sleep 600 & echo $! > {}; wait", pid.path().display());
+    let mut running = conforming("--scheme github --timeout 600", &script)
+        .spawn()
+        .unwrap();
+    let read_pid = || fs::read_to_string(&pid).unwrap();
+    wait_until(|| read_pid().ends_with('\n'));
+    assert!(is_running(read_pid().trim()));
+    let interrupt = format!("kill -INT {}", running.id());
+    Command::new("sh")
+        .args(["-c", &interrupt])
+        .status()
+        .unwrap();
+    assert_eq!(running.wait().unwrap().code(), Some(2));
+    wait_until(|| !is_running(read_pid().trim()));
+}
