@@ -122,6 +122,7 @@ class TrimmingV1(SheenV1):
         return request.body.rstrip(b"\n")
 
 
-@planted("sign", "incompatible")
+# The vendor's server settles for the other signature.
+@planted("sign", "different")
 class DropsFinalNewlineInFirstVersionOnly(Sheen):
     versions = (TrimmingV1, SheenV2)

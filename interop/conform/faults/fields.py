@@ -68,7 +68,8 @@ class OmitsPartnerMarker(ShadowFeed):
         return {**super().signed_headers(stamp, signature), PARTNER_HEADER: None}
 
 
-@planted("verify", "incompatible")
+# The vendor's clients always write the time first.
+@planted("verify", "different")
 class ExpectsTimestampLabelFirst(Starship):
     def labelled(self, request: Request, label: str) -> list[str]:
         is_in_order = self.required_header(request, self.signature_header).lstrip().startswith("t")

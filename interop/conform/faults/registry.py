@@ -8,7 +8,7 @@ from typing import Literal, TypeVar
 from right.scheme import Scheme
 
 Operation = Literal["verify", "sign"]
-Kind = Literal["unsafe", "incompatible", "crash"]
+Kind = Literal["unsafe", "incompatible", "crash", "different"]
 SchemeClass = TypeVar("SchemeClass", bound=type[Scheme])
 
 

@@ -16,8 +16,10 @@ class PlantedFaults(unittest.TestCase):
                     self.assert_caught(fault, runs[name].result())
 
     def assert_caught(self, fault: Fault, run: Run) -> None:
-        self.assertEqual(run.exit_code, 1, "the fault was missed")
-        self.assertIs(run.report["ok"], False)
-        self.assertEqual({finding["op"] for finding in run.failures}, {fault.op})
-        kinds = {finding["kind"] for finding in run.failures}
+        is_failure = fault.right_kinds != {"different"}
+        self.assertEqual(run.exit_code, int(is_failure))
+        self.assertIs(run.report["ok"], not is_failure)
+        findings = run.failures if is_failure else run.report["findings"]
+        self.assertEqual({finding["op"] for finding in findings}, {fault.op})
+        kinds = {finding["kind"] for finding in findings}
         self.assertTrue(kinds & fault.right_kinds, f"found {sorted(kinds)}, not {sorted(fault.right_kinds)}")
