@@ -110,11 +110,6 @@ pub fn run(args: Args) -> Outcome {
             .transpose()?,
         explains: args.explain,
     });
-    if spec.requires_origin() && args.scheme.origin.is_none() && !args.origins.can_tell_origin() {
-        let advice = "give --origin; or behind a proxy, --allow-origin or \
-                      --trust-forwarded=x-forwarded-proto";
-        return Err(format!("{} signs the full URL: {advice}", spec.id()).into());
-    }
     args.origins.warn_if_unsafe();
 
     let rekeyed = gate.clone();
@@ -150,7 +145,14 @@ fn layer_maker(
         let guard = Guard::new(sender)
             .with_body_limit(args.max_body)
             .with_body_timeout(args.body_timeout);
-        Ok((verifier, VerifyLayer::new(args.origins.apply(guard)?)))
+        let guard = args.origins.apply(guard)?;
+        // The library's own error names its methods, where this one names the flags.
+        guard.check().map_err(|_| {
+            let advice = "give --origin; or behind a proxy, --allow-origin or \
+                          --trust-forwarded=x-forwarded-proto";
+            format!("{} signs the full URL: {advice}", verifier.spec().id())
+        })?;
+        Ok((verifier, VerifyLayer::new(guard)))
     })
 }
 

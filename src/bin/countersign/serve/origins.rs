@@ -17,16 +17,6 @@ pub struct OriginArgs {
 }
 
 impl OriginArgs {
-    /// Whether a request's whole origin can be known, its protocol included.
-    pub fn can_tell_origin(&self) -> bool {
-        let has_protocol = |name: &String| {
-            ["x-forwarded-proto", "forwarded"].contains(&&*name.to_ascii_lowercase())
-        };
-        let trusts_protocol =
-            |names: &Vec<String>| names.is_empty() || names.iter().any(has_protocol);
-        !self.allow_origin.is_empty() || self.trust_forwarded.as_ref().is_some_and(trusts_protocol)
-    }
-
     pub fn warn_if_unsafe(&self) {
         if self.trust_forwarded.as_ref().is_some_and(Vec::is_empty) {
             log(
