@@ -141,6 +141,20 @@ fn a_command_that_floods_is_stopped() {
 }
 
 #[test]
+fn a_stray_line_does_not_shift_later_answers_to_the_wrong_cases() {
+    // The second vector is a forgery, and would be given the first one's late acceptance.
+    let script = r#"read -r line; echo debug; read -r line; echo '{"ok":true}'"#;
+    let report = conform("--scheme github --cases 0 --json", script).json();
+    let findings = report["findings"].as_array().unwrap();
+    assert!(
+        findings
+            .iter()
+            .all(|it| message(it).ends_with("(not JSON): debug"))
+    );
+    assert_eq!(report["ok"], false);
+}
+
+#[test]
 fn a_commands_text_stays_text() {
     let ran = conform(
         "--scheme github --cases 0",

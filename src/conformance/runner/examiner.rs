@@ -56,7 +56,8 @@ impl Examiner<'_> {
             return Err(Stop::TooManyCrashes);
         }
         let answer = match self.implementation.answer(&protocol::question(case)) {
-            Ok(line) => protocol::read_answer(&line, case.operation()),
+            Ok(line) => protocol::read_answer(&line, case.operation())
+                .inspect_err(|_| self.implementation.start_afresh()),
             Err(NoAnswer::Crashed(how)) => Err(how),
             Err(NoAnswer::Hung(how)) => return Err(Stop::Hung(crash(case, &how).into())),
             Err(NoAnswer::Unusable(why)) => return Err(Stop::Unusable(why)),

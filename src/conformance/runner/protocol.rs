@@ -16,6 +16,9 @@ pub trait Implementation {
     /// ending.
     fn answer(&mut self, question: &str) -> Result<String, NoAnswer>;
 
+    /// Is told that its last line was nonsense, so its later lines may be out of step too.
+    fn start_afresh(&mut self) {}
+
     /// Is told that `done` of `total` cases have been run.
     fn progress(&mut self, done: usize, total: usize) {
         let _ = (done, total);

@@ -66,6 +66,12 @@ impl Implementation for Command<'_> {
         })
     }
 
+    fn start_afresh(&mut self) {
+        if let Some(child) = self.conversation.child.take() {
+            self.runtime.block_on(child.kill());
+        }
+    }
+
     fn progress(&mut self, done: usize, total: usize) {
         if self.shows_progress && done % 50 == 1 {
             let _ = write!(io::stderr(), "\rcase {done} of {total}");
