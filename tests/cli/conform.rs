@@ -71,6 +71,18 @@ fn a_report_is_the_same_each_time_and_is_saved_as_vectors() {
 }
 
 #[test]
+fn a_vector_with_a_mistyped_scheme_is_not_skipped_in_silence() {
+    let vectors = fs::read_to_string(crate::support::project_file("vectors/github.json")).unwrap();
+    let mistyped = file(vectors.replacen("\"github\"", "\"GitHub\"", 1));
+    let flags = format!("--scheme github --vectors {}", mistyped.path().display());
+    let ran = conform(&flags, REFUSES);
+    assert!(
+        ran.code == 2 && ran.err.contains("did you mean github?"),
+        "{ran:?}"
+    );
+}
+
+#[test]
 fn a_scheme_file_is_tested_with_no_vectors_of_ours() {
     let ran = conform(
         "--scheme-file examples/acme.toml --cases 50 --json",

@@ -82,6 +82,11 @@ fn runner(args: &Args) -> Result<Runner, Fatal> {
     };
     for path in &args.vectors {
         let file = read_vectors(path)?;
+        // Other schemes' vectors are left out, so one with a mistyped id would go unnoticed.
+        for vector in file.vectors() {
+            find_scheme(&registry, vector.scheme())
+                .map_err(|error| format!("{}: {error}", path.display()))?;
+        }
         if !file.vectors().iter().any(|vector| vector.scheme() == id) {
             return Err(format!("{}: it has no vector for {id}", path.display()).into());
         }
