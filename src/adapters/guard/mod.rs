@@ -17,10 +17,18 @@ use std::{fmt, sync::Arc, time::Duration};
 
 use bytes::Bytes;
 pub(super) use decide::Admitted;
-pub(super) use entry::{Unverified, chunks_of, leave_verdict};
+#[cfg(any(feature = "actix-web", feature = "axum", feature = "poem"))]
+pub(super) use entry::Unverified;
+pub(super) use entry::{chunks_of, leave_verdict};
 pub use in_flight::InFlight;
 pub use lookup::{Credential, Tenant};
 use origin::OriginRules;
+#[cfg(any(
+    feature = "actix-web",
+    feature = "axum",
+    feature = "poem",
+    feature = "rocket"
+))]
 pub(super) use refusal::missing_verified;
 pub use sender::Sender;
 

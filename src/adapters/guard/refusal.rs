@@ -59,6 +59,12 @@ pub(super) fn acknowledgement(sender: &Sender) -> Response<Bytes> {
 }
 
 /// The answer when a handler takes `Verified`, but the request has none.
+#[cfg(any(
+    feature = "actix-web",
+    feature = "axum",
+    feature = "poem",
+    feature = "rocket"
+))]
 pub(crate) fn missing_verified(met_a_guard: bool) -> Response<Bytes> {
     if met_a_guard {
         return Rejection::unauthorized().into();

@@ -5,6 +5,7 @@ mod body;
 mod bypass;
 mod verify;
 
+#[cfg(feature = "lambda")]
 pub(super) use admit::admit;
 pub use body::Body;
 pub use bypass::{Bypass, BypassLayer};
