@@ -1,16 +1,18 @@
 //! What must hold for any request, under any scheme.
 
+mod body_fields;
+mod forgery;
+mod origin;
+mod pair;
+mod stand_ins;
+
 use std::time::Duration;
 
 use super::{
     Failure, TestKeys,
     chunks::{agreed_verdict, describe},
-    meaning::decoded,
 };
-use crate::{Field, IntoScheme, OwnedRequest, Request, Signer, Verifier, scheme::Stamp};
-
-/// The most forms of a message that are signed in search of a shared signature.
-const FORMS: usize = 4;
+use crate::{Field, IntoScheme, OwnedRequest, Signer, Verifier};
 
 /// The properties of a sound scheme, to drive from a fuzzer or a property test.
 ///
@@ -27,6 +29,7 @@ const FORMS: usize = 4;
 pub struct Properties {
     signer: Signer,
     verifier: Verifier,
+    forger: forgery::Forger,
 }
 
 impl Properties {
@@ -35,13 +38,17 @@ impl Properties {
         let scheme = scheme.into_scheme();
         let keys = TestKeys::new(&scheme.spec(), "properties")?;
         let verifier = Verifier::new(scheme.clone(), keys.verifying)
-            .and_then(|new| new.with_origin("https://example.com"));
-        let verifier = verifier
             .map_err(Failure::new)?
             .with_clock(|| Duration::from_secs(1_740_000_000));
         let mut signer = Signer::new(scheme, keys.signing).map_err(Failure::new)?;
         signer.settings = verifier.config.settings.clone();
-        Ok(Self { signer, verifier })
+        Ok(Self {
+            forger: forgery::Forger::new(signer.clone(), verifier.clone()),
+            signer: signer.with_origin(origin::DEFAULT).map_err(Failure::new)?,
+            verifier: verifier
+                .with_origin(origin::DEFAULT)
+                .map_err(Failure::new)?,
+        })
     }
 
     /// Checks that streaming changes no verdict, and that what the signer signs verifies.
@@ -51,10 +58,7 @@ impl Properties {
     pub fn check(&self, request: &OwnedRequest) -> Result<bool, Failure> {
         let request = request.as_request();
         let _any_verdict = agreed_verdict(&self.verifier, &request)?;
-        let Ok(signed) = self
-            .stamp()
-            .and_then(|stamp| self.signer.sign_stamped(&request, &stamp))
-        else {
+        let Ok(signed) = self.signer.sign_with_nonce(&request, forgery::NONCE) else {
             return Ok(false);
         };
         match signed.over(&request, |signed| agreed_verdict(&self.verifier, signed))? {
@@ -69,48 +73,20 @@ impl Properties {
     /// The covered fields in which two requests differ although one signature fits both. There
     /// should be none.
     ///
-    /// Method, path, query and body are compared as an application would decode them.
+    /// Each field is compared as an application would read it, and never through the signed string:
+    ///
+    /// - The method, path, query and body are decoded.
+    /// - The origin is the host and port of the URL, or else of the `Host` header.
+    /// - A header, or a field of a JSON, form or multipart body, counts if changing it alone breaks
+    ///   the signature.
+    /// - `forged` is tried with the time and nonce of `genuine`, and with any that it carries in
+    ///   the scheme's own places. So give it its own to try moving bytes into or out of them.
     pub fn collisions(&self, genuine: &OwnedRequest, forged: &OwnedRequest) -> Vec<Field> {
-        let found = (0..FORMS)
-            .filter_map(|form| self.transplant(&genuine.as_request(), &forged.as_request(), form));
-        found.max_by_key(Vec::len).unwrap_or_default()
-    }
-
-    /// Signs one form of `genuine`, puts the signature on `forged`, and compares the two if that
-    /// verifies.
-    fn transplant(
-        &self,
-        genuine: &Request<'_>,
-        forged: &Request<'_>,
-        form: usize,
-    ) -> Option<Vec<Field>> {
-        let stamp = self.stamp().ok()?;
-        let signatures = self.signer.signatures(genuine, &stamp, form).ok()?;
-        let attach = |request| {
-            self.verifier
-                .scheme()
-                .changes_for(&self.verifier.view(request), &stamp, &signatures)
-                .ok()
-        };
-        let (on_genuine, on_forged) = (attach(genuine)?, attach(forged)?);
-        on_genuine.over(genuine, |genuine| {
-            on_forged.over(forged, |forged| {
-                let verified = self
-                    .verifier
-                    .verify(genuine)
-                    .and(self.verifier.verify(forged))
-                    .ok()?;
-                Some(
-                    verified
-                        .covered()
-                        .filter(|&field| decoded(genuine, field) != decoded(forged, field))
-                        .collect(),
-                )
-            })
-        })
-    }
-
-    fn stamp(&self) -> Result<Stamp, crate::Error> {
-        self.signer.stamp(Some("nonce-1"))
+        let (genuine, forged) = (genuine.as_request(), forged.as_request());
+        let origins = (origin::of(&genuine), origin::of(&forged));
+        self.forger.collisions(
+            &origin::received_at(&genuine, &origins.0),
+            &origin::received_at(&forged, &origins.1),
+        )
     }
 }
