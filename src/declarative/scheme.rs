@@ -59,9 +59,31 @@ impl DeclaredScheme {
                 let reason = "holds the separator that follows it in the signed string";
                 return Err(Error::malformed(header, reason));
             }
+            #[cfg(feature = "dates")]
+            if let [Step::Nonce, Step::Timestamp] = pair
+                && let Some((_, TimeFormat::Rfc3339)) = self.definition.time
+                && holds_a_time(nonce)
+            {
+                let reason = "holds a time, as does what follows it in the signed string";
+                return Err(Error::malformed(header, reason));
+            }
         }
         Ok(())
     }
+}
+
+/// Whether an RFC 3339 time starts anywhere in `nonce`. It could be the time that was really
+/// signed, with a later one from the body passed off in its place.
+#[cfg(feature = "dates")]
+fn holds_a_time(nonce: &[u8]) -> bool {
+    const SHAPE: &[u8] = b"0000-00-00T00";
+    let fits = |(byte, shape): (&u8, &u8)| match shape {
+        b'0' => byte.is_ascii_digit(),
+        b'T' => b"Tt ".contains(byte),
+        _ => byte == shape,
+    };
+    let mut windows = nonce.windows(SHAPE.len());
+    windows.any(|window| window.iter().zip(SHAPE).all(fits))
 }
 
 /// The value of a `{header:Name}` placeholder, which `read` has usually found already.

@@ -218,3 +218,46 @@ fn each_of_sentrys_headers_verifies() {
         assert_eq!([sent("{}"), sent("[]")], [None, Some(ErrorCode::Mismatch)]);
     }
 }
+
+#[test]
+fn a_time_in_a_twitch_event_cannot_become_the_signed_time() {
+    const ID: &str = "Twitch-Eventsub-Message-Id";
+    const TIME: &str = "Twitch-Eventsub-Message-Timestamp";
+    let (before, time, after) = (r#"{"followed_at":""#, "2025-02-19T21:19:59Z", r#""}"#);
+    for id in ["befa7b53-d79d-478f-86b9-120f112b044e", "urn:2025-02-19:1"] {
+        let event = post("/", [before, time, after].concat());
+        let genuine = signed_with_nonce(&signer(Twitch), id, event);
+        assert_eq!(code(&verifier(Twitch), &genuine), None);
+
+        let longer_id = [id, &header(&genuine, TIME), before].concat();
+        let forged = with_header(with_header(genuine, ID, longer_id), TIME, time).with_body(after);
+        assert_eq!(code(&verifier(Twitch), &forged), Some(ErrorCode::Malformed));
+    }
+}
+
+#[test]
+fn sigv4_signs_a_paths_first_slash() {
+    let request = post("/*", "").with_header("host", "example.com");
+    let mut request = signed(AwsSigV4::header(), request);
+    let verifier = verifier(AwsSigV4::header());
+    assert_eq!(code(&verifier, &request), None);
+    request.url = "*".into();
+    assert_eq!(code(&verifier, &request), Some(ErrorCode::Mismatch));
+}
+
+#[test]
+fn a_signer_refuses_to_cover_its_own_signature() {
+    let request = || post("https://example.com/", "");
+    let listed = request().with_header("signature-input", r#"sig1=("signature")"#);
+    let rfc9421 = Signer::new(Rfc9421::new(), "c2VjcmV0").unwrap();
+    let error = rfc9421.sign(&listed.as_request()).unwrap_err();
+    assert_eq!(error.code(), ErrorCode::Malformed);
+
+    let earlier = signed(AwsSigV4::header(), request());
+    let list = header(&earlier, "authorization").replace("=host;", "=authorization;host;");
+    let listed = with_header(earlier, "authorization", list);
+    let error = signer(AwsSigV4::header())
+        .sign(&listed.as_request())
+        .unwrap_err();
+    assert_eq!(error.code(), ErrorCode::Malformed);
+}

@@ -153,6 +153,12 @@ impl SignatureScheme for Rfc9421 {
             .into_iter()
             .next();
         let mut input = listed.map_or_else(|| self.default_input(request), Ok)?;
+        if input.covers("signature") {
+            return Err(Error::malformed(
+                SIGNATURE_INPUT,
+                "lists signature, which holds the signature",
+            ));
+        }
         input.restamp(
             &draft.time(TimeFormat::Seconds)?,
             &draft.nonce(None)?,

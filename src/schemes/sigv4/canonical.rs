@@ -111,13 +111,14 @@ fn normalised_path(path: &str) -> String {
             _ => segments.push(segment),
         }
     }
+    let first_slash = if path.starts_with('/') { "/" } else { "" };
     let trailing_slash = if path.ends_with('/') && !segments.is_empty() {
         "/"
     } else {
         ""
     };
     format!(
-        "/{}{trailing_slash}",
+        "{first_slash}{}{trailing_slash}",
         percent_encode(segments.join("/").as_bytes(), ESCAPED)
     )
 }

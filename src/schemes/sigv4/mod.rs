@@ -214,6 +214,12 @@ impl SignatureScheme for AwsSigV4 {
             || self.headers_to_sign(request),
             |fields| fields.signed_headers.clone(),
         );
+        if self.place == Place::Header && names.split(';').any(|name| name == "authorization") {
+            return Err(Error::malformed(
+                "SignedHeaders",
+                "lists authorization, which holds the signature",
+            ));
+        }
         let signature = draft.signature(0, Encoding::Hex);
 
         if request
