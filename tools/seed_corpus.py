@@ -1,4 +1,4 @@
-"""Fills fuzz/corpus/ from the vectors and examples, in the layout that fuzz/src/lib.rs reads."""
+"""Fills fuzz/corpus/ from the vectors and examples, for the targets that read plain bytes."""
 
 import base64
 import hashlib
@@ -13,17 +13,10 @@ OFFER = {"scheme": "exact", "network": "stacks:1", "amount": "5000", "asset": "S
 
 
 def vector_seeds(vector: dict[str, Any]) -> Iterator[tuple[str, bytes]]:
-    scheme, request = vector["scheme"], vector["request"]
+    request = vector["request"]
     method, url, headers = request["method"], request["url"], request["headers"]
     body = base64.b64decode(request["body_base64"]) if "body_base64" in request else request.get("body", "").encode()
     lines = [f"{name}:{value}".encode() for name, value in headers]
-    fields = b"\xff".join([scheme.encode(), method.encode(), url.encode(), b"\xfe".join(lines), body, b"", url.encode()])
-    yield "signature_headers", fields
-    if scheme.startswith("aws-") or scheme == "rfc9421":
-        yield "rfc9421" if scheme == "rfc9421" else "sigv4", fields
-    query = url.partition("?")[2].encode()
-    yield "starship_query", query + b"\xff" + query
-    yield "sheen_query", query + b"\xff" + query
     if vector["expect"] != "ok" or "canonical" not in vector:
         return
 

@@ -1,7 +1,7 @@
 //! Raw HTTP, HAR and curl input: it reads the same in any size of piece, and once written out raw.
 #![no_main]
 
-#[allow(dead_code)]
+#[allow(dead_code, unused_imports)]
 #[path = "../../src/bin/countersign/input/mod.rs"]
 mod input;
 

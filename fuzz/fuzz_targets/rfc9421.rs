@@ -1,4 +1,4 @@
 //! RFC 9421's fields and signature base.
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|data: &[u8]| countersign_fuzz::requests(data, |id| id == "rfc9421"));
+countersign_fuzz::request_target!(Rfc9421);

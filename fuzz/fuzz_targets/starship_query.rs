@@ -1,4 +1,0 @@
-//! Starship's two forms of a query.
-#![no_main]
-
-libfuzzer_sys::fuzz_target!(|data: &[u8]| countersign_fuzz::queries(data, "starship"));
