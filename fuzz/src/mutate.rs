@@ -1,5 +1,7 @@
 //! Mutating one field of an input, since a byte added to the whole would shift every later field.
 
+use std::mem;
+
 use fastrand::Rng;
 
 use crate::input::{Bytes, Input};
@@ -22,7 +24,7 @@ pub fn mutate(data: &[u8], seed: u32, mutate_bytes: MutateBytes) -> Vec<u8> {
         bytes.truncate(size);
     };
     let header = random.choice(0..input.headers.len());
-    match (random.u8(..32), header) {
+    match (random.u8(..40), header) {
         (0, _) => input.scheme = random.u8(..),
         (1, _) => input.chunk_size = random.u8(..),
         (2, _) => change(&mut input.nonce),
@@ -36,10 +38,24 @@ pub fn mutate(data: &[u8], seed: u32, mutate_bytes: MutateBytes) -> Vec<u8> {
         (13 | 14, None) => input.headers.push(Default::default()),
         (21..=24, _) => change(&mut input.edits),
         (25, _) => input.edits.0.clear(),
+        (26..=32, _) => input.edits = random_edit(&mut random),
+        // Edits give the request escapes and repeated pairs, which changes of bytes seldom do.
         _ => {
-            input.edits.0.resize(EDIT_LENGTH, 0);
-            random.fill(&mut input.edits.0);
+            let edits = mem::replace(&mut input.edits, random_edit(&mut random));
+            let request = input.edited(&input.request());
+            input = Input {
+                chunk_size: input.chunk_size,
+                nonce: input.nonce,
+                edits,
+                ..Input::new(input.scheme, &request)
+            };
         }
     }
     input.to_bytes()
+}
+
+fn random_edit(random: &mut Rng) -> Bytes {
+    let mut bytes = vec![0; EDIT_LENGTH];
+    random.fill(&mut bytes);
+    Bytes(bytes)
 }
