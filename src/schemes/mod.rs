@@ -20,7 +20,7 @@ mod shopify;
 #[cfg(feature = "aws")]
 mod sigv4;
 mod standard_webhooks;
-mod starship;
+pub(crate) mod starship;
 mod time_dot_body;
 #[cfg(feature = "sha1")]
 mod twilio;

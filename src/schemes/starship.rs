@@ -46,14 +46,7 @@ impl SignatureScheme for Starship {
         };
         let mut pairs = query::pairs(sent.as_bytes())?;
         if pairs.iter().all(decodes_unambiguously) {
-            let mut by_decoded_name: Vec<&Pair<'_>> = pairs.iter().collect();
-            by_decoded_name.sort_by_key(|pair| &pair.name);
-            let write = |pair: &Pair<'_>, out: &mut Vec<u8>| {
-                [&*pair.name, b"=", &pair.value]
-                    .iter()
-                    .for_each(|piece| out.extend_from_slice(piece));
-            };
-            claim.add_form(0, query::join(by_decoded_name, write));
+            claim.add_form(0, decoded_query(&pairs));
         }
         pairs.sort_by_cached_key(Pair::raw_name);
         claim.add_form(
@@ -96,6 +89,17 @@ impl SignatureScheme for Starship {
     fn rejection(&self, error: &Error) -> Option<Rejection> {
         Some(rejection(error))
     }
+}
+
+/// The pairs decoded, sorted by decoded name, and each written `name=value`.
+pub(crate) fn decoded_query(pairs: &[Pair<'_>]) -> Vec<u8> {
+    let mut by_decoded_name: Vec<&Pair<'_>> = pairs.iter().collect();
+    by_decoded_name.sort_by_key(|pair| &pair.name);
+    query::join(by_decoded_name, |pair, out| {
+        [&*pair.name, b"=", &pair.value]
+            .iter()
+            .for_each(|piece| out.extend_from_slice(piece));
+    })
 }
 
 /// False if the decoded text could also be another query's text. One signature would then fit both.

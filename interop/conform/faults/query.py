@@ -80,9 +80,8 @@ class CutsValueAtSecondEqualsSign(Starship):
         return ["=".join(segment.split("=")[:2]) for segment in super().segments(query)]
 
 
-# It shows only where an escape decodes to another, and there Starship's own decoded form is ambiguous.
-@planted("verify", "different")
-@planted("sign", "different")
+@planted("verify", "unsafe")
+@planted("sign", "incompatible")
 class DecodesQueryTwice(Starship):
     def pairs(self, query: str) -> list[Pair]:
         return [(unquote_to_bytes(name), unquote_to_bytes(value)) for name, value in super().pairs(query)]

@@ -49,6 +49,7 @@ const QUERY_EDITS: &[fn(&str) -> String] = &[
     |query| query.replacen("%20", "%2B", 1),
     |query| query.replacen('+', "%2B", 1),
     |query| query.replacen("%20", "+", 1),
+    |query| query.replace('%', "%25"),
     |query| format!("{query}=x"),
     |query| format!("{query}?x"),
 ];

@@ -9,6 +9,7 @@ mod examiner;
 mod forge;
 mod genuine;
 mod judge;
+mod lenient_starship;
 mod protocol;
 mod report;
 mod run;

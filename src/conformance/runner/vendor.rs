@@ -8,6 +8,7 @@ use std::sync::Arc;
 use percent_encoding::percent_decode_str;
 use serde_json::{Value, json};
 
+use super::lenient_starship::LenientStarship;
 use crate::{
     Field, IntoScheme, OwnedRequest, SignatureScheme,
     conformance::strategies::JSON,
@@ -82,8 +83,11 @@ impl Vendor {
 
     /// The scheme as the vendor's own server has it, where that takes more than we do.
     pub fn own_server(&self) -> Option<Arc<dyn SignatureScheme>> {
-        self.is_any(&["sheen"])
-            .then(|| Sheen.accept_either().into_scheme())
+        match self.id.as_deref()? {
+            "sheen" => Some(Sheen.accept_either().into_scheme()),
+            "starship" => Some(LenientStarship.into_scheme()),
+            _ => None,
+        }
     }
 
     pub fn has_optional_nonce(&self) -> bool {
@@ -207,33 +211,18 @@ impl Vendor {
                 .then_some("the vendor's libraries differ on such a query");
         }
         let pairs = query::pairs(sent.as_bytes()).unwrap_or_default();
-        let any_decoded = |test: fn(&[u8]) -> bool| {
-            pairs
-                .iter()
-                .any(|pair| test(&pair.name) || test(&pair.value))
-        };
+        let mut decoded = pairs.iter().flat_map(|pair| [&pair.name, &pair.value]);
         if sent
             .split('%')
             .skip(1)
             .any(|rest| !starts_with_hex(rest.as_bytes()))
-            || any_decoded(|text| str::from_utf8(text).is_err())
+            || decoded.any(|text| str::from_utf8(text).is_err())
         {
             return Some("the vendor is silent on a query that does not decode");
         }
-        if self.is_any(&["sheen", "sheen-v2"])
-            && (sent.contains('?') || pairs.iter().any(|pair| !pair.name.is_ascii()))
-        {
-            return Some("the vendor is silent on non-ASCII names, and on a second `?`");
-        }
-        let is_ambiguous = any_decoded(|text| {
-            text.iter().any(|byte| b"&+\r\n".contains(byte))
-                || text
-                    .split(|&byte| byte == b'%')
-                    .skip(1)
-                    .any(starts_with_hex)
-        }) || pairs.iter().any(|pair| pair.name.contains(&b'='));
-        (self.is_any(&["starship"]) && is_ambiguous)
-            .then_some("we drop a decoded form that would fit two requests")
+        let is_odd = sent.contains('?') || pairs.iter().any(|pair| !pair.name.is_ascii());
+        (self.is_any(&["sheen", "sheen-v2"]) && is_odd)
+            .then_some("the vendor is silent on non-ASCII names, and on a second `?`")
     }
 }
 
