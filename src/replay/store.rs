@@ -14,6 +14,8 @@ pub type StoreFuture<'a, T> =
 /// three limits that a store removes by keeping each lease's token: a refused copy lengthens a
 /// lease to 30 s, a lost answer leaves the key taken for that long, and a holder can tell only by
 /// its own clock that its lease has run out.
+///
+/// A store that can fill up or fail should also have its own [`check_ready`](Self::check_ready).
 pub trait ReplayStore: Send + Sync + 'static {
     /// Records the entry unless its key is live, in one atomic step. A store that is full must
     /// fail.
@@ -80,6 +82,11 @@ pub trait ReplayStore: Send + Sync + 'static {
             }
         })
     }
+
+    /// Fails if a new entry would be refused now, for a readiness probe. By default it succeeds.
+    fn check_ready(&self) -> StoreFuture<'_, ()> {
+        Box::pin(async { Ok(()) })
+    }
 }
 
 impl<S: ReplayStore + ?Sized> ReplayStore for Arc<S> {
@@ -109,6 +116,10 @@ impl<S: ReplayStore + ?Sized> ReplayStore for Arc<S> {
 
     fn release_lease(&self, lease: Lease) -> StoreFuture<'_, ()> {
         (**self).release_lease(lease)
+    }
+
+    fn check_ready(&self) -> StoreFuture<'_, ()> {
+        (**self).check_ready()
     }
 }
 

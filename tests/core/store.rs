@@ -1,4 +1,7 @@
-use std::{sync::Arc, time::Duration};
+use std::{
+    sync::Arc,
+    time::{Duration, UNIX_EPOCH},
+};
 
 use countersign::replay::{Entry, MemoryStore, Outcome::*, ReplayStore};
 use futures_util::FutureExt;
@@ -97,6 +100,25 @@ fn a_full_store_evicts_nothing_and_recovers_as_entries_expire() {
         );
         assert_eq!(claim(&store, 30_000, 100 + step, 50_000), None);
     }
+}
+
+#[test]
+fn a_store_is_ready_unless_it_is_full_of_live_entries() {
+    let store: Arc<dyn ReplayStore> = Arc::new(MemoryStore::with_capacity(2));
+    let readiness = || ReplayStore::check_ready(&store).now_or_never().unwrap();
+    let now = UNIX_EPOCH.elapsed().unwrap().as_millis() as u64;
+    let (yesterday, tomorrow) = (now - 86_400_000, now + 86_400_000);
+    assert_eq!(claim(&store, 1, yesterday, tomorrow), Some(Claimed));
+    readiness().unwrap();
+
+    // The store filled up yesterday, and no request has come since this entry expired.
+    assert_eq!(claim(&store, 2, yesterday, yesterday + 1), Some(Claimed));
+    assert_eq!(claim(&store, 3, yesterday, tomorrow), None);
+    readiness().unwrap();
+
+    assert_eq!(claim(&store, 3, now, tomorrow), Some(Claimed));
+    assert_eq!(readiness().unwrap_err().to_string(), "it is full");
+    assert_eq!(claim(&store, 1, now, tomorrow), Some(Duplicate));
 }
 
 #[test]

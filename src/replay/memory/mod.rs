@@ -15,7 +15,9 @@ use std::{
 use table::Table;
 
 use super::{Entry, Lease, Outcome, ReplayStore, StoreFuture};
+use crate::system::clock::Clock;
 
+const FULL: &str = "it is full";
 const DEFAULT_CAPACITY: usize = 2_000_000;
 /// Shards are swept one at a time, so this bounds how long a lock is held.
 const ENTRIES_PER_SHARD: usize = 2048;
@@ -112,9 +114,27 @@ impl ReplayStore for MemoryStore {
         self.0
             .change(lease.while_leased(), |table| table.release_lease(lease))
     }
+
+    /// A full store first drops what has expired, so it becomes ready again with no traffic. That
+    /// goes by the system's clock: do not ask a store whose verifiers keep another time.
+    fn check_ready(&self) -> StoreFuture<'_, ()> {
+        Box::pin(async {
+            if self.0.is_full() {
+                self.0.make_room(Clock::default().now()?);
+            }
+            if self.0.is_full() {
+                return Err(FULL.into());
+            }
+            Ok(())
+        })
+    }
 }
 
 impl Shards {
+    fn is_full(&self) -> bool {
+        self.length.load(Relaxed) >= self.capacity
+    }
+
     /// Runs a step that adds the entry if it is absent, and so needs room.
     fn write<T: Send + 'static>(
         &self,
@@ -125,7 +145,7 @@ impl Shards {
             self.make_room(entry.now);
             self.write_if_room(entry, &step)
         });
-        Box::pin(ready(answer.ok_or_else(|| "it is full".into())))
+        Box::pin(ready(answer.ok_or_else(|| FULL.into())))
     }
 
     /// Runs a step that may lengthen or remove the entry, but never adds it.

@@ -134,8 +134,25 @@ pub(super) fn release(entry: Entry, token: &str) -> Cmd {
 
 /// Goes the way of every other script, to the node that holds this key, and changes nothing.
 pub(super) fn ping(key: [u8; 16]) -> Cmd {
+    probe("return true", key)
+}
+
+/// As [`ping`], and also runs each command that the other scripts use, on an entry that it then
+/// removes. `SET` comes first because a full Redis lets a script go on once it has written.
+pub(super) fn rehearse(key: [u8; 16]) -> Cmd {
+    let body = "
+redis.call('SET', key, 'claimed', 'PX', ttl)
+redis.call('PTTL', key)
+redis.call('PEXPIRE', key, ttl)
+redis.call('DEL', key)
+return true";
+    probe(body, key)
+}
+
+/// If the script stops half-way, what it wrote expires in a millisecond.
+fn probe(body: &str, key: [u8; 16]) -> Cmd {
     let entry = Entry::new(key, Duration::ZERO, Duration::ZERO);
-    script("return true", entry, "", &[])
+    script(body, entry, "", &[])
 }
 
 fn script(body: &str, entry: Entry, token: &str, more_millis: &[u64]) -> Cmd {

@@ -35,6 +35,10 @@ impl Connection {
         }
     }
 
+    pub fn has_found_cluster(&self) -> bool {
+        self.cluster.is_detected()
+    }
+
     pub async fn run<T: FromRedisValue>(&self, command: &Cmd) -> Answer<T> {
         self.in_time(command)
             .await

@@ -5,6 +5,7 @@ mod commands;
 mod connection;
 mod endpoint;
 mod failure;
+mod info;
 #[cfg(feature = "redis-tls")]
 mod tls;
 mod url;
@@ -12,10 +13,14 @@ mod url;
 use std::{error::Error, fmt, time::Duration};
 
 use connection::{Answer, Connection};
+use info::Info;
 use redis::Cmd;
 
 use super::{Entry, Lease, Outcome, ReplayStore, StoreFuture, holder::new_token};
 use crate::ConfigError;
+
+/// Even in a cluster of two, so many random keys all lie on one node only once in 2^64 times.
+const PINGS_TO_FIND_CLUSTER: u32 = 64;
 
 /// A replay store in Redis 6 or later, for several instances. It needs a Tokio runtime.
 ///
@@ -49,12 +54,43 @@ impl RedisStore {
         self
     }
 
-    /// Checks that Redis answers in time, for a readiness probe. The error holds no password.
+    /// Checks that Redis answers in time. The error holds no password.
     ///
-    /// It runs a script that reads a random key. So it needs the permissions that a request needs,
-    /// and in a cluster it fails as often as requests do. It writes nothing, so a full Redis passes.
+    /// It runs a script that reads a random key, so in a cluster it fails as often as requests go
+    /// unanswered. It writes nothing, so a full Redis passes: a readiness probe should call
+    /// [`check_ready`](ReplayStore::check_ready).
     pub async fn ping(&self) -> Result<(), Box<dyn Error + Send + Sync>> {
         self.connection.run(&commands::ping(new_token()?)).await
+    }
+
+    /// Whether Redis may drop live entries to make room: it has a `maxmemory`, and its policy is
+    /// not `noeviction`. In a cluster, each primary that is up is asked.
+    ///
+    /// This needs the `INFO` command, which requests do not. So an error means only that the answer
+    /// is unknown. It holds no password.
+    pub async fn may_evict(&self) -> Result<bool, Box<dyn Error + Send + Sync>> {
+        let mut servers = Info::of_each_server(&self.connection).await?;
+        if matches!(&servers[..], [only] if only.is_cluster_node()) {
+            self.find_cluster().await?;
+            servers = Info::of_each_server(&self.connection).await?;
+        }
+        for server in servers {
+            if server.may_evict()? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Only a redirect shows that there are other nodes to talk to, so this tries to cause one.
+    async fn find_cluster(&self) -> Answer<()> {
+        for _ in 0..PINGS_TO_FIND_CLUSTER {
+            if self.connection.has_found_cluster() {
+                break;
+            }
+            self.ping().await?;
+        }
+        Ok(())
     }
 
     /// Runs a command that takes a key. If it gets no answer the request is refused, so the key
@@ -118,6 +154,13 @@ impl ReplayStore for RedisStore {
 
     fn release_lease(&self, lease: Lease) -> StoreFuture<'_, ()> {
         Box::pin(self.end(commands::release_lease(lease)))
+    }
+
+    /// Writes an entry under a random key and removes it, in one script. So it fails if Redis is
+    /// silent, full or read-only, or forbids a command that requests need. In a cluster it fails
+    /// as often as requests do.
+    fn check_ready(&self) -> StoreFuture<'_, ()> {
+        Box::pin(async { self.connection.run(&commands::rehearse(new_token()?)).await })
     }
 }
 
