@@ -177,6 +177,6 @@ fn tls_config(certificate: &Certificate) -> String {
     let [leaf, key, root] = ["leaf", "key", "root"].map(|name| certificate.file(name));
     format!(
         "tls-cert-file {leaf:?}\ntls-key-file {key:?}\ntls-ca-cert-file {root:?}\n\
-         tls-auth-clients no\ntls-cluster yes\n"
+         tls-auth-clients no\ntls-cluster yes\ntls-replication yes\n"
     )
 }

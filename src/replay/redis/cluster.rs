@@ -20,7 +20,7 @@ use redis::{
 };
 use tokio::sync::OwnedMutexGuard;
 
-use super::failure;
+use super::{aliases::Aliases, failure, survey::Survey, url};
 use crate::system::clock::millis;
 
 /// Even a planned failover leaves a slot unserved for a moment, so the client waits and retries. Its
@@ -42,6 +42,8 @@ struct State {
     /// Where else to ask for the cluster's layout when the URL's node is down.
     known_nodes: Vec<NodeAddress>,
     connection: Option<ClusterConnection>,
+    /// From the latest survey.
+    refused_certificate: Option<RedisError>,
 }
 
 impl Cluster {
@@ -90,6 +92,14 @@ impl Cluster {
         answer
     }
 
+    /// The client keeps trying a node whose certificate it refuses, so its caller sees a time-out.
+    pub fn cause_of(&self, error: RedisError) -> RedisError {
+        if failure::is_reply(&error) {
+            return error;
+        }
+        self.state().refused_certificate.clone().unwrap_or(error)
+    }
+
     /// Replaces the connection in the background. Until then it serves the nodes that still answer.
     pub fn reconnect(self: &Arc<Self>, timeout: Duration) {
         if let Ok(turn) = self.connecting.clone().try_lock_owned() {
@@ -117,14 +127,16 @@ impl Cluster {
         _turn: OwnedMutexGuard<()>,
         timeout: Duration,
     ) -> RedisResult<ClusterConnection> {
+        let mut survey = Survey::new(self.url.clone(), timeout / 2);
         // The URL goes first, because its name may have moved to another cluster.
-        let mut opened = open(vec![self.url.clone()], timeout).await;
+        let url = [self.url.addr().try_into()?];
+        let mut opened = self.open(&url, &mut survey, timeout).await;
         let is_no_cluster = opened
             .as_ref()
             .is_err_and(|error| error.kind() == ErrorKind::Server(ServerErrorKind::ResponseError));
-        let other_seeds = self.known_seeds();
+        let other_seeds = self.state().known_nodes.clone();
         if opened.is_err() && !is_no_cluster && !other_seeds.is_empty() {
-            opened = open(other_seeds, timeout).await;
+            opened = self.open(&other_seeds, &mut survey, timeout).await;
         }
 
         let mut state = self.state();
@@ -135,45 +147,48 @@ impl Cluster {
         Ok(state.connection.insert(connection).clone())
     }
 
-    /// The known nodes, each with the URL's credentials and its choice of TLS.
-    fn known_seeds(&self) -> Vec<ConnectionInfo> {
-        let seed = |node: &NodeAddress| {
-            let mut address = self.url.addr().clone();
-            if let ConnectionAddr::Tcp(host, port) | ConnectionAddr::TcpTls { host, port, .. } =
-                &mut address
-            {
-                (*host, *port) = (node.host().into(), node.port());
-            }
-            self.url.clone().set_addr(address)
-        };
-        self.state().known_nodes.iter().map(seed).collect()
+    /// Connects to the cluster that the seeds belong to, and lists the nodes that it reached.
+    async fn open(
+        &self,
+        seeds: &[NodeAddress],
+        survey: &mut Survey,
+        timeout: Duration,
+    ) -> RedisResult<(ClusterConnection, Vec<NodeAddress>)> {
+        let aliases = self.aliases(seeds, survey).await?;
+        let client = ClusterClient::builder(seeds.iter().map(|seed| url::at(&self.url, seed)))
+            .node_address_map(aliases.by_node())
+            .async_dns_resolver(aliases)
+            .retries(RETRIES)
+            .min_retry_wait(SHORTEST_PAUSE_MILLIS)
+            .max_retry_wait(millis(timeout / LONGEST_PAUSES_PER_TIMEOUT))
+            // Every command waits while the client tries a silent node, and needs time left
+            // afterwards.
+            .connection_timeout(timeout / 2)
+            .response_timeout(timeout)
+            .build()?;
+        let mut connection = client.get_async_connection().await?;
+
+        let every_node = RoutingInfo::MultiNode((MultipleNodeRoutingInfo::AllNodes, None));
+        let replies = connection
+            .route_command(redis::cmd("PING"), every_node)
+            .await?;
+        let by_node: HashMap<String, Value> = redis::from_redis_value(replies)?;
+        let nodes = by_node.keys().filter_map(|node| node.parse().ok());
+        Ok((connection, nodes.collect()))
+    }
+
+    /// A node that joins later has no alias. If it needs one its commands fail, which replaces the
+    /// client.
+    async fn aliases(&self, seeds: &[NodeAddress], survey: &mut Survey) -> RedisResult<Aliases> {
+        if !matches!(self.url.addr(), ConnectionAddr::TcpTls { .. }) {
+            return Ok(Aliases::default());
+        }
+        let explored = survey.explore(seeds).await;
+        self.state().refused_certificate = survey.refused_certificate();
+        explored.and_then(|()| survey.aliases())
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
-}
-
-/// Connects to the cluster that the seeds belong to, and lists the nodes that it reached.
-async fn open(
-    seeds: Vec<ConnectionInfo>,
-    timeout: Duration,
-) -> RedisResult<(ClusterConnection, Vec<NodeAddress>)> {
-    let client = ClusterClient::builder(seeds)
-        .retries(RETRIES)
-        .min_retry_wait(SHORTEST_PAUSE_MILLIS)
-        .max_retry_wait(millis(timeout / LONGEST_PAUSES_PER_TIMEOUT))
-        // Every command waits while the client tries a silent node, and needs time left afterwards.
-        .connection_timeout(timeout / 2)
-        .response_timeout(timeout)
-        .build()?;
-    let mut connection = client.get_async_connection().await?;
-
-    let every_node = RoutingInfo::MultiNode((MultipleNodeRoutingInfo::AllNodes, None));
-    let replies = connection
-        .route_command(redis::cmd("PING"), every_node)
-        .await?;
-    let by_node: HashMap<String, Value> = redis::from_redis_value(replies)?;
-    let nodes = by_node.keys().filter_map(|node| node.parse().ok());
-    Ok((connection, nodes.collect()))
 }

@@ -4,7 +4,7 @@
 
 use std::{error::Error, io, sync::Arc, time::Duration};
 
-use redis::{Client, Cmd, FromRedisValue, RedisResult};
+use redis::{Client, Cmd, FromRedisValue, RedisError, RedisResult};
 use tokio::runtime::Handle;
 
 use super::{cluster::Cluster, endpoint::Endpoint, failure};
@@ -66,16 +66,21 @@ impl Connection {
 
     async fn in_time<T: FromRedisValue>(&self, command: &Cmd) -> RedisResult<T> {
         Handle::try_current().map_err(|_| io::Error::other("Redis needs a Tokio runtime"))?;
-        if let Ok(answer) = tokio::time::timeout(self.timeout, self.send_or_resend(command)).await {
-            return answer;
-        }
+        let answer = tokio::time::timeout(self.timeout, self.send_or_resend(command)).await;
+        answer
+            .unwrap_or_else(|_| Err(self.give_up()))
+            .map_err(|error| self.cluster.cause_of(error))
+    }
+
+    /// Replaces a connection that gave no answer in time.
+    fn give_up(&self) -> RedisError {
         if self.cluster.is_detected() {
             self.cluster.reconnect(self.timeout);
         } else {
             self.endpoint.disconnect();
         }
         let message = format!("Redis did not answer in {} s", Seconds(self.timeout));
-        Err(io::Error::new(io::ErrorKind::TimedOut, message).into())
+        io::Error::new(io::ErrorKind::TimedOut, message).into()
     }
 
     /// A connection that outlived a restart or a failover fails once, and a new one may work.

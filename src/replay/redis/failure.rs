@@ -26,6 +26,11 @@ pub(super) fn is_refusal(error: &RedisError) -> bool {
     is_reply(error) && !(is_loading || error.is_cluster_error() || is_from_replica(error))
 }
 
+/// Only the text tells, since the program chooses the TLS library and so the error's type.
+pub(super) fn is_about_certificate(error: &RedisError) -> bool {
+    !is_reply(error) && error.to_string().contains("certificate")
+}
+
 /// A server that does not know `AUTH` or `HELLO` quotes its arguments, and so the password.
 pub(super) fn without_password(error: RedisError) -> Box<dyn Error + Send + Sync> {
     match error.to_string().split_once(", with args beginning with") {

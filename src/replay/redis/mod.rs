@@ -1,11 +1,13 @@
 //! A store that several instances share.
 
+mod aliases;
 mod cluster;
 mod commands;
 mod connection;
 mod endpoint;
 mod failure;
 mod info;
+mod survey;
 #[cfg(feature = "redis-tls")]
 mod tls;
 mod url;
@@ -39,8 +41,9 @@ impl RedisStore {
     /// A store at a URL such as `redis://127.0.0.1:6379/0` or `rediss://:password@example.com`.
     ///
     /// `rediss://` needs the `redis-tls` feature. The certificate must be for the host's name, and
-    /// from a root that the system trusts. If the process has no default rustls provider when the
-    /// store first connects, the store installs `aws-lc-rs`.
+    /// from a root that the system trusts. A cluster's other nodes may have one for the address
+    /// that they announce instead. If the process has no default rustls provider when the store
+    /// first connects, the store installs `aws-lc-rs`.
     pub fn new(url: &str) -> Result<Self, ConfigError> {
         Ok(Self {
             connection: Connection::new(url::parse(url)?, Duration::from_secs(1)),

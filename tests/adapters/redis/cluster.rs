@@ -10,7 +10,6 @@ use std::{
 };
 
 use countersign::replay::{
-    Lease,
     Outcome::{self, *},
     RedisStore, ReplayStore,
 };
@@ -19,14 +18,14 @@ use futures_util::future::join_all;
 use super::{entry, key, patient_store, relay::relay};
 use crate::{redis_cluster::*, redis_server::*, wire::wait_until};
 
-async fn assert_claims(store: &RedisStore, numbers: Range<u128>, expected: Outcome) {
+pub async fn assert_claims(store: &RedisStore, numbers: Range<u128>, expected: Outcome) {
     for outcome in join_all(numbers.map(|number| store.claim(entry(number)))).await {
         assert_eq!(outcome.unwrap(), expected);
     }
 }
 
 /// Claims an entry as a sender would, who tries again after a 503.
-async fn claim_in_the_end(store: &RedisStore, number: u128) -> Outcome {
+pub async fn claim_in_the_end(store: &RedisStore, number: u128) -> Outcome {
     for _ in 0..60 {
         if let Ok(outcome) = store.claim(entry(number)).await {
             return outcome;
@@ -43,14 +42,14 @@ fn slot_of(node: &RedisServer, number: u128) -> u16 {
 }
 
 /// The first entry from `start` on that belongs to the primary with this index.
-fn entry_on(nodes: &[RedisServer], index: usize, start: u128) -> u128 {
+pub fn entry_on(nodes: &[RedisServer], index: usize, start: u128) -> u128 {
     let (first, last) = SLOTS[index];
     (start..)
         .find(|&number| (first..=last).contains(&slot_of(&nodes[index], number)))
         .unwrap()
 }
 
-fn take_over(replica: &RedisServer, others: &[RedisServer]) {
+pub fn take_over(replica: &RedisServer, others: &[RedisServer]) {
     replica.order("CLUSTER FAILOVER TAKEOVER");
     let id = node_id(replica);
     let has_heard = |node: &RedisServer| {
@@ -59,45 +58,6 @@ fn take_over(replica: &RedisServer, others: &[RedisServer]) {
         lines.any(|line| line.starts_with(&id) && line.ends_with(" 0-5460"))
     };
     wait_until(|| others.iter().all(has_heard));
-}
-
-#[tokio::test(flavor = "multi_thread")]
-#[ignore = "needs redis-server"]
-async fn a_user_with_only_the_documented_permissions_can_do_everything() {
-    let nodes = start_cluster(Setup {
-        needs_password: true,
-        config: "user store on >pw ~countersign:v1:* +eval +get +set +del +pttl +pexpire \
-                 +cluster|slots +asking +ping",
-        ..Setup::default()
-    });
-    let url = format!("redis://store:pw@127.0.0.1:{}", nodes[0].port);
-    let store = patient_store(&url);
-    assert_claims(&store, 0..30, Claimed).await;
-    assert!(nodes.iter().all(|node| node.key_count() > 0));
-    for number in 0..30 {
-        store.ping().await.unwrap();
-        store.finish(entry(number)).await.unwrap();
-        assert_eq!(store.claim(entry(number)).await.unwrap(), Finished);
-        store.release(entry(number)).await.unwrap();
-
-        let lease = Lease::new(entry(number), [1; 16]);
-        assert_eq!(store.lease(lease).await.unwrap(), Claimed);
-        store.renew_lease(lease).await.unwrap();
-        store.release_lease(lease).await.unwrap();
-        assert_eq!(store.lease(lease).await.unwrap(), Claimed);
-        store.finish_lease(lease).await.unwrap();
-    }
-    assert_claims(&patient_store(&url), 0..30, Finished).await;
-
-    // The client cannot do without the cluster's layout, and says so.
-    let elsewhere = entry(entry_on(&nodes, 1, 100));
-    let permit = |rule| nodes.iter().for_each(|node| node.order(rule));
-    permit("ACL SETUSER store -cluster");
-    let store = patient_store(&url);
-    let error = store.claim(elsewhere).await.unwrap_err();
-    assert!(error.to_string().contains("cluster|slots"), "{error}");
-    permit("ACL SETUSER store +cluster|slots");
-    assert_eq!(store.claim(elsewhere).await.unwrap(), Claimed);
 }
 
 #[tokio::test(flavor = "multi_thread")]

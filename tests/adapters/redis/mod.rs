@@ -2,6 +2,7 @@
 
 mod cluster;
 mod failures;
+mod permissions;
 mod readiness;
 mod relay;
 mod tls;
