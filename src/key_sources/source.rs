@@ -129,6 +129,8 @@ impl KeySource {
         match (&self.publisher, self.scheme) {
             (Publisher::Custom(_), _) => Ok(()),
             (_, Some(id)) if id != spec.id() => refuse(format!("is for {id}, not {}", spec.id())),
+            // Each tenant's topic is checked when its request comes.
+            (Publisher::Sns, _) if spec.lacks_recipient() => Ok(()),
             (Publisher::Sns, _) if sns::pinned_root(spec).is_none() => {
                 refuse("needs a topic's ARN, such as arn:aws:sns:us-east-1:123456789012:a".into())
             }

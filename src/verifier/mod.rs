@@ -17,7 +17,7 @@ pub(crate) use window::Window;
 use crate::{
     ConfigError, Error, IntoScheme, Request, Secret, SignatureScheme,
     crypto::{KeyRing, Role},
-    scheme::{Claim, Id, Rejection, Spec, Transcript, View, settings::Settings},
+    scheme::{Claim, Id, Recipient, Rejection, Spec, Transcript, View, settings::Settings},
     system::clock::Clock,
 };
 
@@ -69,13 +69,40 @@ impl Verifier {
         Self::from_settings(scheme.into_scheme(), Settings::default())
     }
 
+    /// A verifier for many [recipients](Recipient), of a vendor whose key signs for every customer.
+    ///
+    /// It accepts nothing by itself, whatever keys it is given. A guard pins it for each request, to
+    /// the recipient of the tenant that a look-up found. Any pin that `scheme` has is dropped.
+    pub fn without_recipient(scheme: impl IntoScheme) -> Result<Self, ConfigError> {
+        let scheme = scheme.into_scheme().pinned_to(&Recipient::default())?;
+        let mut spec = scheme.spec();
+        spec.recipient_fault.get_or_insert("must be given");
+        Self::from_parts(scheme, spec, Settings::default())
+    }
+
+    /// A verifier with these settings for one recipient. It has no keys, since a pin can change what
+    /// a secret stands for.
+    #[cfg(feature = "guard")]
+    pub(crate) fn keyless_for(&self, recipient: &Recipient) -> Result<Self, ConfigError> {
+        let scheme = self.scheme().pinned_to(recipient)?;
+        Self::from_settings(scheme, self.config.settings.clone())
+    }
+
     pub(crate) fn from_settings(
         scheme: Arc<dyn SignatureScheme>,
         settings: Settings,
     ) -> Result<Self, ConfigError> {
         let spec = scheme.spec();
-        let id = Id::new(spec.id())?;
         spec.check_recipient()?;
+        Self::from_parts(scheme, spec, settings)
+    }
+
+    fn from_parts(
+        scheme: Arc<dyn SignatureScheme>,
+        spec: Spec,
+        settings: Settings,
+    ) -> Result<Self, ConfigError> {
+        let id = Id::new(spec.id())?;
         Ok(Self {
             config: Arc::new(Config {
                 scheme,
@@ -94,7 +121,12 @@ impl Verifier {
         secrets: impl IntoIterator<Item = impl Into<Secret>>,
     ) -> Result<Self, ConfigError> {
         let secrets: Vec<Secret> = secrets.into_iter().map(Into::into).collect();
-        let ring = Arc::new(self.config.spec.key_ring(secrets, Role::Verify)?);
+        let mut ring = self.config.spec.key_ring(secrets, Role::Verify)?;
+        if self.spec().lacks_recipient() {
+            // The secrets are kept for each tenant's verifier. An empty ring accepts nothing.
+            ring.keys.clear();
+        }
+        let ring = Arc::new(ring);
         Ok(Self { ring, ..self })
     }
 

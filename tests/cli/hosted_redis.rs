@@ -67,6 +67,19 @@ fn one_copy_passes_on_a_cluster_with_tls_and_a_password() {
 
 #[test]
 #[ignore = "needs redis-server"]
+fn requests_pass_on_a_cluster_that_announces_addresses_under_the_hosts_certificate() {
+    let certificate = Certificate::for_name("localhost");
+    let nodes = start_cluster(Setup::hosted(&certificate));
+    let url = nodes[0].url().replace("127.0.0.1", "localhost");
+    let gateway = start_gateway(&url, Some(&certificate));
+    wait_until(|| {
+        (0..15).all(|_| gateway.status(&fresh_request()) == 200)
+            && nodes.iter().all(|node| node.key_count() > 0)
+    });
+}
+
+#[test]
+#[ignore = "needs redis-server"]
 fn one_copy_passes_on_one_server_with_tls_1_2_or_1_3() {
     let certificate = Certificate::for_name("127.0.0.1");
     for config in ["tls-protocols TLSv1.2", "tls-protocols TLSv1.3"] {

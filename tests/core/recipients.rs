@@ -1,8 +1,13 @@
 //! A key that signs for every customer is of no use without the recipient.
 
+use std::sync::Arc;
+
 use countersign::{
-    Error, IntoScheme, Registry, Signer, Verifier, conformance::TestKeys, explain::Cause,
-    scheme::Recipient, schemes::*,
+    ConfigError, Error, IntoScheme, Registry, SignatureScheme, Signer, Verifier,
+    conformance::TestKeys,
+    explain::Cause,
+    scheme::{Claim, Draft, Message, Recipient, Spec, View},
+    schemes::*,
 };
 
 use crate::support::*;
@@ -83,4 +88,47 @@ fn another_customers_request_is_refused_and_explained() {
             ours.rejection(&Error::Mismatch)
         );
     }
+}
+
+/// A user's scheme that takes any pin, and does not notice that it is empty.
+struct Careless(Arc<dyn SignatureScheme>);
+
+impl SignatureScheme for Careless {
+    fn spec(&self) -> Spec {
+        self.0.spec()
+    }
+
+    fn read<'a>(&self, request: &View<'a>, claim: &mut Claim<'a>) -> Result<(), Error> {
+        self.0.read(request, claim)
+    }
+
+    fn write(
+        &self,
+        request: &View<'_>,
+        claim: &Claim<'_>,
+        message: &mut Message<'_>,
+    ) -> Result<(), Error> {
+        self.0.write(request, claim, message)
+    }
+
+    fn attach(&self, request: &View<'_>, draft: &mut Draft<'_>) -> Result<(), Error> {
+        self.0.attach(request, draft)
+    }
+
+    fn pinned_to(&self, _: &Recipient) -> Result<Arc<dyn SignatureScheme>, ConfigError> {
+        Ok(Arc::new(Self(self.0.clone())))
+    }
+}
+
+#[test]
+fn a_verifier_without_a_recipient_accepts_nothing_whatever_its_scheme_does() {
+    let scheme = || Careless(GitHub.into_scheme());
+    let request = signed(scheme(), post("/", "{}"));
+    let request = request.as_request();
+    verifier(scheme()).verify(&request).unwrap();
+
+    let unpinned = Verifier::without_recipient(scheme()).unwrap();
+    let unpinned = unpinned.with_keys([SECRET]).unwrap();
+    assert_eq!(unpinned.verify(&request), Err(Error::UnknownKey));
+    assert!(unpinned.explain(&request).verdict().is_err());
 }

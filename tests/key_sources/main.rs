@@ -10,6 +10,7 @@ mod paypal;
 mod sns;
 #[path = "../support/mod.rs"]
 mod support;
+mod tenants;
 mod vendors;
 mod waiting;
 #[path = "../support/wire.rs"]

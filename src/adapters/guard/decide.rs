@@ -101,8 +101,8 @@ impl Guard {
                     };
                     #[cfg(feature = "key-sources")]
                     if let Some(confirmation) = candidate.sender.confirmation_in(&body) {
-                        let sender = candidate.sender;
-                        return Err(Box::pin(self.confirm(sender, confirmation, in_flight)).await);
+                        let confirmed = self.confirm(candidate, confirmation, in_flight);
+                        return Err(Box::pin(confirmed).await);
                     }
                     return Ok(Admitted {
                         verified: Some(verified),

@@ -5,7 +5,10 @@ use std::sync::Arc;
 use bytes::Bytes;
 use http::Response;
 
-use super::{Guard, Sender, in_flight::InFlight, lookup::Lookup, refusal::handshake_answered};
+use super::{
+    Guard, Sender, in_flight::InFlight, lookup::Lookup, refusal::handshake_answered,
+    screen::Candidate,
+};
 use crate::{
     ConfigError,
     key_sources::{KeySource, Network, sns::Confirmation},
@@ -14,7 +17,8 @@ use crate::{
 
 impl Sender {
     /// Takes each request's key from `source`, in place of any other look-up. If the verifier has
-    /// keys of its own, they are used and no key is fetched.
+    /// keys of its own, they are used and no key is fetched. A verifier
+    /// [without a recipient](crate::Verifier::without_recipient) keeps its tenant look-up.
     ///
     /// ```
     /// use countersign::{Verifier, adapters::Sender, key_sources::KeySource, schemes::Rfc9421};
@@ -23,10 +27,9 @@ impl Sender {
     /// let sender = Sender::new(Verifier::without_keys(Rfc9421::new())?).with_key_source(source)?;
     /// # Ok::<(), countersign::ConfigError>(())
     /// ```
-    pub fn with_key_source(mut self, source: KeySource) -> Result<Self, ConfigError> {
+    pub fn with_key_source(self, source: KeySource) -> Result<Self, ConfigError> {
         source.check(self.verifier.spec())?;
-        self.lookup = Some(Lookup::Source(Arc::new(source)));
-        Ok(self)
+        Ok(self.with_lookup(Lookup::Source(Arc::new(source))))
     }
 
     /// The subscription that a verified body asks to confirm, if the user turned that on.
@@ -41,7 +44,9 @@ impl Guard {
     /// captured message would cause a fetch.
     pub(super) async fn confirm(
         &self,
-        sender: &Sender,
+        Candidate {
+            sender, verifier, ..
+        }: &Candidate<'_>,
         confirmation: Confirmation,
         in_flight: InFlight,
     ) -> Response<Bytes> {
@@ -49,7 +54,7 @@ impl Guard {
             Some(Lookup::Source(source)) => source.network.clone(),
             _ => Network::new(),
         };
-        match confirmation.send(sender.verifier.spec(), &network).await {
+        match confirmation.send(verifier.spec(), &network).await {
             Ok(()) => {
                 in_flight.end(200).await;
                 handshake_answered(sender, Response::default())

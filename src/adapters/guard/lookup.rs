@@ -4,7 +4,10 @@ use std::{fmt::Display, sync::Arc, time::Duration};
 
 use http::{Extensions, request::Parts};
 
-use crate::{Error, OwnedRequest, Request, Secret, replay::StoreFuture, system::runtime::within};
+use crate::{
+    Error, OwnedRequest, Request, Secret, replay::StoreFuture, scheme::Recipient,
+    system::runtime::within,
+};
 
 /// What a key look-up found.
 #[derive(Debug, Clone)]
@@ -40,13 +43,15 @@ impl Credential {
     }
 }
 
-/// One of your customers, with the secrets that a vendor signs its requests with.
+/// One of your customers, with what sets its requests apart: its secrets, or its [`Recipient`].
 #[derive(Debug, Clone)]
 #[must_use]
 pub struct Tenant {
-    name: String,
-    keys: Vec<Secret>,
-    retired: Vec<Secret>,
+    pub(super) name: String,
+    /// `None` if the sender's keys serve.
+    pub(super) keys: Option<Vec<Secret>>,
+    pub(super) retired: Vec<Secret>,
+    pub(super) recipient: Option<Recipient>,
 }
 
 impl Tenant {
@@ -57,8 +62,31 @@ impl Tenant {
     pub fn new(name: impl Into<String>, keys: impl IntoIterator<Item = impl Into<Secret>>) -> Self {
         Self {
             name: name.into(),
-            keys: secrets(keys),
+            keys: Some(secrets(keys)),
             retired: Vec::new(),
+            recipient: None,
+        }
+    }
+
+    /// A tenant of a vendor whose key signs for every customer, such as Amazon SNS. Only requests
+    /// for this recipient are accepted. `name` is as for [`new`](Self::new).
+    ///
+    /// The keys are the sender's: its verifier's, or those of its key source or key look-up. Build
+    /// that verifier with [`Verifier::without_recipient`](crate::Verifier::without_recipient).
+    pub fn for_recipient(name: impl Into<String>, recipient: Recipient) -> Self {
+        Self {
+            name: name.into(),
+            keys: None,
+            retired: Vec::new(),
+            recipient: Some(recipient),
+        }
+    }
+
+    /// Accepts only requests for this recipient, in place of any that the verifier is pinned to.
+    pub fn with_recipient(self, recipient: Recipient) -> Self {
+        Self {
+            recipient: Some(recipient),
+            ..self
         }
     }
 
@@ -69,22 +97,19 @@ impl Tenant {
             ..self
         }
     }
-
-    pub(super) fn into_credential(self) -> (String, Credential) {
-        (self.name, Credential::rotated(self.keys, self.retired))
-    }
 }
 
 fn secrets(keys: impl IntoIterator<Item = impl Into<Secret>>) -> Vec<Secret> {
     keys.into_iter().map(Into::into).collect()
 }
 
-type Ask<Question, Answer> = Arc<dyn Fn(Question) -> StoreFuture<'static, Answer> + Send + Sync>;
+pub(super) type Ask<Question, Answer> =
+    Arc<dyn Fn(Question) -> StoreFuture<'static, Answer> + Send + Sync>;
 
+/// Where a sender's keys come from, other than its verifier.
 #[derive(Clone)]
 pub(super) enum Lookup {
     ByKeyId(Ask<Option<String>, Credential>),
-    ByTenant(Ask<Parts, Option<Tenant>>),
     #[cfg(feature = "key-sources")]
     Source(Arc<crate::key_sources::KeySource>),
 }

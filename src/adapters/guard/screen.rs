@@ -1,15 +1,21 @@
 //! One sender's checks of a request: first of its head, and then with its body.
 
-use std::{borrow::Cow, sync::Arc, time::Duration};
+use std::{
+    borrow::Cow,
+    fmt::Display,
+    sync::{Arc, Once},
+    time::Duration,
+};
 
 use http::Extensions;
 
 use super::{
-    lookup::{Credential, Lookup, Tenant, answer, lookup_failed, to_parts},
+    lookup::{Ask, Credential, Lookup, Tenant, answer, lookup_failed, to_parts},
     sender::Sender,
 };
 use crate::{
-    Error, Field, Request, Verified, Verifier, crypto::KeyRing, replay::Arrival, scheme::Claim,
+    Error, Field, Request, Secret, Verified, Verifier, crypto::KeyRing, replay::Arrival,
+    scheme::Claim,
 };
 
 /// What a sender makes of a head that it does not refuse.
@@ -25,7 +31,7 @@ pub(super) enum Screening<'a> {
 /// A sender whose checks of the head have passed.
 pub(super) struct Candidate<'a> {
     pub sender: &'a Sender,
-    /// The sender's verifier, with any keys that a look-up supplied.
+    /// The sender's verifier, with any keys and recipient that a look-up supplied.
     pub verifier: Cow<'a, Verifier>,
     pub key_id: Option<String>,
     tenant: Option<String>,
@@ -46,12 +52,12 @@ impl Sender {
         wrong_origin: Option<&Error>,
         timeout: Duration,
     ) -> Result<Screening<'a>, Error> {
-        let awaits_keys = self.looks_up_with_body();
-        let key_id = match self.lookup {
-            Some(Lookup::ByKeyId(_)) if !awaits_keys => self.verifier.key_id(head)?,
-            _ => None,
+        let lookup_by_head = self.lookup_by_head();
+        let key_id = match lookup_by_head {
+            Some(_) => self.verifier.key_id(head)?,
+            None => None,
         };
-        let claim = match self
+        let mut claim = match self
             .verifier
             .read_head(head, None)
             .map(|claim| claim.map(Box::new))
@@ -60,8 +66,10 @@ impl Sender {
             Err(error @ Error::MissingSignature { .. }) if key_id.is_none() => {
                 return Ok(Screening::Unsigned(error));
             }
+            // The tenant may have another recipient than the verifier has.
+            Err(Error::WrongRecipient) if self.tenants.is_some() => Ok(None),
             // No tenant's keys could save this request, so there is no need to ask.
-            Err(error) if matches!(self.lookup, Some(Lookup::ByTenant(_))) => return Err(error),
+            Err(error) if self.tenants.is_some() => return Err(error),
             read => read,
         };
         let mut candidate = Candidate {
@@ -71,23 +79,27 @@ impl Sender {
             tenant: None,
             claim: None,
             is_decoy: false,
-            awaits_keys,
+            awaits_keys: self.lookup.is_some(),
         };
-        match &self.lookup {
-            Some(Lookup::ByKeyId(ask)) if !awaits_keys => {
-                match answer(ask(candidate.key_id.clone()), timeout).await? {
-                    Credential::SigningOff => return Ok(Screening::SigningOff),
-                    credential => candidate.take_keys(credential)?,
+        if let Some(ask) = &self.tenants {
+            match answer(ask(to_parts(head, extensions())?), timeout).await? {
+                Some(tenant) => {
+                    if tenant.recipient.is_some() {
+                        // The head was read for another recipient.
+                        claim = Ok(None);
+                    }
+                    candidate.take_tenant(tenant)?;
                 }
+                None => candidate.take_keys(Credential::Unknown)?,
             }
-            Some(Lookup::ByTenant(ask)) => {
-                let asked = ask(to_parts(head, extensions())?);
-                let tenant = answer(asked, timeout).await?;
-                let (name, credential) = tenant.map(Tenant::into_credential).unzip();
-                candidate.tenant = name;
-                candidate.take_keys(credential.unwrap_or(Credential::Unknown))?;
+        } else if self.verifier.spec().lacks_recipient() {
+            let reason = "the verifier has no recipient, and no tenant look-up to give it one";
+            return Err(Error::unavailable(reason));
+        } else if let Some(ask) = lookup_by_head {
+            match answer(ask(candidate.key_id.clone()), timeout).await? {
+                Credential::SigningOff => return Ok(Screening::SigningOff),
+                credential => candidate.take_keys(credential)?,
             }
-            _ => {}
         }
         if let Some(error) = wrong_origin
             && self.verifier.config.settings.origin.is_none()
@@ -98,22 +110,15 @@ impl Sender {
         Ok(Screening::Candidate(candidate))
     }
 
-    /// A key source always waits for the body, since it fetches only for a request that has passed
-    /// every other check.
-    fn looks_up_with_body(&self) -> bool {
-        match self.lookup {
-            Some(Lookup::ByKeyId(_)) => self.verifier.spec().habits.key_id_is_in_body,
-            #[cfg(feature = "key-sources")]
-            Some(Lookup::Source(_)) => true,
-            _ => false,
-        }
-    }
-
-    fn decoy(&self) -> Verifier {
-        let ring = KeyRing::decoy(&self.verifier.spec().algorithms);
-        Verifier {
-            ring: Arc::new(ring),
-            config: self.verifier.config.clone(),
+    /// The key look-up, if it need not wait for the body.
+    ///
+    /// A key source always waits, since it fetches only for a request that has passed every other
+    /// check. So does a look-up that serves tenants, since some have keys of their own.
+    fn lookup_by_head(&self) -> Option<&Ask<Option<String>, Credential>> {
+        let must_wait = self.tenants.is_some() || self.verifier.spec().habits.key_id_is_in_body;
+        match &self.lookup {
+            Some(Lookup::ByKeyId(ask)) if !must_wait => Some(ask),
+            _ => None,
         }
     }
 }
@@ -132,10 +137,8 @@ impl Candidate<'_> {
         request: &Request<'_>,
         timeout: Duration,
     ) -> Result<Signing, Error> {
-        let Sender {
-            verifier, lookup, ..
-        } = self.sender;
-        match lookup {
+        let verifier = &*self.verifier;
+        match &self.sender.lookup {
             Some(Lookup::ByKeyId(ask)) => {
                 // The user may fetch the key, which a request that no key could save must not cause.
                 let mut keyless = verifier.clone();
@@ -165,21 +168,52 @@ impl Candidate<'_> {
         Ok(Signing::Required)
     }
 
+    fn take_tenant(&mut self, tenant: Tenant) -> Result<(), Error> {
+        let (name, spec) = (self.tenant.insert(tenant.name), self.sender.verifier.spec());
+        let faulty = |why: &dyn Display| lookup_failed(format!("for the tenant {name:?}, {why}"));
+        match &tenant.recipient {
+            Some(recipient) => {
+                let pinned = self.verifier.keyless_for(recipient);
+                self.verifier = Cow::Owned(pinned.map_err(|error| faulty(&error))?);
+            }
+            None if spec.lacks_recipient() => return Err(faulty(&"there is no recipient")),
+            None if spec.recipient.is_some() => warn_of_shared_recipient(spec.id()),
+            None => {}
+        }
+        if let Some(keys) = tenant.keys {
+            return self.take_keys(Credential::rotated(keys, tenant.retired));
+        }
+        let Verifier { ring, config } = &self.sender.verifier;
+        if ring.secrets.is_empty() && self.sender.lookup.is_none() {
+            return Err(faulty(&"there is no key, and the sender has none"));
+        }
+        let retired = [&tenant.retired[..], &config.retired.secrets].concat();
+        self.set_keys(ring.secrets.clone(), retired)
+    }
+
     fn take_keys(&mut self, credential: Credential) -> Result<(), Error> {
         let (keys, retired) = match credential {
             Credential::Keys(keys) => (keys, Vec::new()),
             Credential::Rotated { keys, retired } => (keys, retired),
             Credential::SigningOff | Credential::Unknown => (Vec::new(), Vec::new()),
         };
+        self.awaits_keys = false;
         self.is_decoy = keys.is_empty();
-        self.verifier = Cow::Owned(if self.is_decoy {
-            self.sender.decoy()
-        } else {
-            let keyed = self.sender.verifier.clone().with_keys(keys);
-            keyed
-                .and_then(|keyed| keyed.with_retired_keys(retired))
-                .map_err(lookup_failed)?
-        });
+        if self.is_decoy {
+            let decoy = KeyRing::decoy(&self.verifier.spec().algorithms);
+            self.verifier.to_mut().ring = Arc::new(decoy);
+            return Ok(());
+        }
+        self.set_keys(keys, retired)
+    }
+
+    /// `keys` is empty if a look-up is still to supply them.
+    fn set_keys(&mut self, keys: Vec<Secret>, retired: Vec<Secret>) -> Result<(), Error> {
+        let mut verifier = Verifier::clone(&self.verifier);
+        if !keys.is_empty() {
+            verifier = verifier.with_keys(keys).map_err(lookup_failed)?;
+        }
+        self.verifier = Cow::Owned(verifier.with_retired_keys(retired).map_err(lookup_failed)?);
         Ok(())
     }
 
@@ -202,7 +236,9 @@ impl Candidate<'_> {
             }
         };
         let matches = match verdict {
-            Ok(_) | Err(Error::Mismatch) if self.is_decoy => return Err(Error::UnknownKey),
+            Ok(_) | Err(Error::Mismatch | Error::WrongRecipient) if self.is_decoy => {
+                return Err(Error::UnknownKey);
+            }
             verdict => verdict?,
         };
         let mut verified = self.verifier.verdict(claim, &matches);
@@ -221,4 +257,17 @@ impl Candidate<'_> {
         };
         Ok((verified, arrival))
     }
+}
+
+/// Tenants may share a recipient on purpose, as subscribers to one topic do, so this is no error.
+fn warn_of_shared_recipient(scheme: &str) {
+    static WARNING: Once = Once::new();
+    WARNING.call_once(|| {
+        tracing::warn!(
+            target: "countersign",
+            scheme,
+            "tenants share the verifier's recipient, so a request for one is accepted for any: \
+             give each its own with `Tenant::with_recipient`"
+        );
+    });
 }

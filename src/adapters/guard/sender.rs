@@ -6,7 +6,7 @@ use http::request::Parts;
 
 use super::{
     handshake::Responder,
-    lookup::{Credential, Lookup, Tenant, boxed},
+    lookup::{Ask, Credential, Lookup, Tenant, boxed},
 };
 use crate::{
     ConfigError, Secret, Verifier,
@@ -24,6 +24,7 @@ use crate::{
 pub struct Sender {
     pub(super) verifier: Verifier,
     pub(super) lookup: Option<Lookup>,
+    pub(super) tenants: Option<Ask<Parts, Option<Tenant>>>,
     pub(super) replay: Option<ReplayCheck>,
     /// Set while the replay check is the default one, for a scheme whose other requests may repeat.
     pub(super) checks_only_nonces: bool,
@@ -52,6 +53,7 @@ impl Sender {
         });
         Self {
             lookup: None,
+            tenants: None,
             replay,
             checks_only_nonces: spec.habits.may_repeat_without_nonce,
             namespace: None,
@@ -75,14 +77,26 @@ impl Sender {
         F: Future<Output = Result<Credential, E>> + Send + 'static,
         E: Into<Box<dyn std::error::Error + Send + Sync>>,
     {
+        self.with_lookup(Lookup::ByKeyId(boxed(lookup)))
+    }
+
+    /// This replaces a tenant look-up too, unless the verifier needs that for its recipient.
+    pub(super) fn with_lookup(self, lookup: Lookup) -> Self {
+        let needs_tenants = self.verifier.spec().lacks_recipient();
         Self {
-            lookup: Some(Lookup::ByKeyId(boxed(lookup))),
+            lookup: Some(lookup),
+            tenants: self.tenants.filter(|_| needs_tenants),
             ..self
         }
     }
 
     /// Asks `lookup` which tenant a signed request is for, and verifies it with that tenant's keys.
-    /// It replaces the verifier's keys, and any key look-up.
+    /// They replace the verifier's keys, and any key look-up or key source.
+    ///
+    /// Where the vendor's key signs for every customer, only a recipient sets tenants apart. Answer
+    /// with [`Tenant::for_recipient`], which keeps the sender's keys. A key source or key look-up
+    /// that is set later replaces this look-up, unless the verifier was built
+    /// [without a recipient](Verifier::without_recipient).
     ///
     /// It gets the request's head: the whole path that the client sent, the headers and the
     /// framework's extensions. Nothing in the head is verified yet. `None` is answered as a wrong
@@ -99,7 +113,7 @@ impl Sender {
         E: Into<Box<dyn std::error::Error + Send + Sync>>,
     {
         Self {
-            lookup: Some(Lookup::ByTenant(boxed(lookup))),
+            tenants: Some(boxed(lookup)),
             ..self
         }
     }
