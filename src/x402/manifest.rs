@@ -11,7 +11,8 @@ use crate::{ConfigError, transport::response::json_response};
 const MAX_FEEDS: usize = 25;
 const MAX_PRICE: Amount = Amount::new(100_000_000);
 
-/// A provider's ShadowFeed manifest. It refuses any feed that the platform would silently drop.
+/// A provider's ShadowFeed manifest. It refuses any feed that the platform would silently drop, or
+/// whose signed calls could never verify.
 ///
 /// ```
 /// use countersign::x402::{Amount, Feed, Manifest};
@@ -120,6 +121,20 @@ impl Manifest {
                 path.starts_with('/') && path.encode_utf16().count() <= 200,
                 "needs a path that starts with '/' and has at most 200 characters",
             ),
+            // The platform signs the path as it is written here, and then hands it to `fetch`.
+            (
+                !path.contains(['?', '#']),
+                "needs a path with no '?' or '#', or its signature would never verify",
+            ),
+            (
+                path.bytes().all(is_sent_as_written),
+                "needs a path in which spaces, controls, non-ASCII and \"<>\\^`{} are \
+                 percent-encoded, or its signature would never verify",
+            ),
+            (
+                !path.split('/').any(is_dot_segment),
+                "needs a path with no '.' or '..' segment, or its signature would never verify",
+            ),
             (
                 method == Method::GET || method == Method::POST,
                 "needs the method GET or POST",
@@ -168,6 +183,15 @@ impl Manifest {
             .insert(ACCESS_CONTROL_ALLOW_ORIGIN, HeaderValue::from_static("*"));
         response.map(B::from)
     }
+}
+
+fn is_sent_as_written(byte: u8) -> bool {
+    byte.is_ascii_graphic() && !br#""<>\^`{}"#.contains(&byte)
+}
+
+fn is_dot_segment(segment: &str) -> bool {
+    let dots = segment.to_ascii_lowercase().replace("%2e", ".");
+    dots == "." || dots == ".."
 }
 
 impl Feed {

@@ -113,3 +113,19 @@ fn the_manifest_refuses_what_the_platform_would_drop() {
             .contains("first 25")
     );
 }
+
+#[test]
+fn the_manifest_refuses_a_path_that_is_not_sent_as_it_is_signed() {
+    let add = |path: &str| Manifest::new("h", "N").with_feed(feed("abc", path, 1));
+    let changed = "?# \t\n\0\x7fé\"<>\\^`{}"
+        .chars()
+        .map(|it| format!("/a{it}b"));
+    let dots = ["/.", "/a/../b", "/./a", "/a/%2E%2e", "/.%2e/"].map(String::from);
+    for path in changed.chain(dots) {
+        let error = add(&path).unwrap_err().to_string();
+        assert!(error.contains("never verify"), "{path}: {error}");
+    }
+    for path in ["//a/", "/.a/.../b.", "/caf%C3%A9%3F", "/!$&'()*+,;=:@[]|~%"] {
+        assert!(add(path).is_ok(), "{path}");
+    }
+}
