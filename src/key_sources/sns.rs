@@ -20,6 +20,11 @@ pub(super) fn root_of(topic_arn: &str) -> Option<String> {
     let domain = match partition {
         "aws" | "aws-us-gov" => "amazonaws.com",
         "aws-cn" => "amazonaws.com.cn",
+        "aws-eusc" => "amazonaws.eu",
+        "aws-iso" => "c2s.ic.gov",
+        "aws-iso-b" => "sc2s.sgov.gov",
+        "aws-iso-e" => "cloud.adc-e.uk",
+        "aws-iso-f" => "csp.hci.ic.gov",
         _ => return None,
     };
     let is_label = is_plain_name(region) && !region.contains('.');
@@ -78,12 +83,23 @@ mod tests {
     fn the_topic_decides_the_host() {
         let root = root_of("arn:aws:sns:eu-west-1:1:orders").unwrap();
         assert_eq!(root, "https://sns.eu-west-1.amazonaws.com/");
-        assert_eq!(
-            root_of("arn:aws-cn:sns:cn-north-1:1:orders").unwrap(),
-            "https://sns.cn-north-1.amazonaws.com.cn/"
-        );
+        for (partition, region, domain) in [
+            ("aws-cn", "cn-north-1", "amazonaws.com.cn"),
+            ("aws-eusc", "eusc-de-east-1", "amazonaws.eu"),
+            ("aws-iso", "us-iso-east-1", "c2s.ic.gov"),
+            ("aws-iso-b", "us-isob-east-1", "sc2s.sgov.gov"),
+            ("aws-iso-e", "eu-isoe-west-1", "cloud.adc-e.uk"),
+            ("aws-iso-f", "us-isof-east-1", "csp.hci.ic.gov"),
+            ("aws-us-gov", "us-gov-west-1", "amazonaws.com"),
+        ] {
+            assert_eq!(
+                root_of(&format!("arn:{partition}:sns:{region}:1:orders")),
+                Some(format!("https://sns.{region}.{domain}/"))
+            );
+        }
         for arn in [
             "orders",
+            "arn:other:sns:eu-west-1:1:a",
             "arn:aws:sqs:eu-west-1:1:a",
             "arn:aws:sns:a.s3:1:a",
         ] {
