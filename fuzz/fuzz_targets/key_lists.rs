@@ -15,13 +15,17 @@ const URL_STARTS: [&str; 5] = [
     "https://api.paypal.com/v1/notifications/certs/",
     "https://sns.eu-west-1.amazonaws.com",
 ];
-const DOCUMENT_FRAMES: [(&str, &str); 7] = [
+const DOCUMENT_FRAMES: [(&str, &str); 8] = [
     ("", ""),
     (r#"{"keys":[{"kty":"RSA","e":"AQAB","#, "}]}"),
     (r#"{"keys":[{"kty":"OKP","crv":"Ed25519","x":"#, "}]}"),
     (r#"{"public_keys":[{"key_identifier":"a","key":"#, "}]}"),
     (r#"{"data":{"public_key":"#, "}}"),
     (r#"{"publicKey":{"id":"a","publicKeyPem":"#, "}}"),
+    (
+        r#"{"assertionMethod":{"id":"a","publicKeyMultibase":"#,
+        "}}",
+    ),
     (
         r#"{"Type":"SubscriptionConfirmation","SubscribeURL":"https://sns.eu-west-1.amazonaws.com"#,
         r#""}"#,

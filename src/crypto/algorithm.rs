@@ -40,6 +40,8 @@ pub enum Algorithm {
     SuffixSha256,
     /// The secret itself, which the request presents. It signs nothing.
     Token,
+    /// Ed25519 of the 32 bytes of the message's SHA-256, with feature `ed25519`.
+    Ed25519Sha256,
 }
 
 /// The kind of key that an algorithm takes.
@@ -69,7 +71,7 @@ impl Algorithm {
             HmacSha1 | HmacSha256 | HmacSha384 | HmacSha512 | SuffixSha1 | SuffixSha256 | Token => {
                 KeyType::Shared
             }
-            Ed25519 => KeyType::Ed25519,
+            Ed25519 | Ed25519Sha256 => KeyType::Ed25519,
             EcdsaP256Sha1 | EcdsaP256Sha256 | EcdsaP256Sha256Fixed => KeyType::P256,
             EcdsaP384Sha384Fixed => KeyType::P384,
             EcdsaP521Sha512Fixed => KeyType::P521,
@@ -88,7 +90,7 @@ impl Algorithm {
             HmacSha1 | SuffixSha1 => 20..=20,
             HmacSha256 | SuffixSha256 => 32..=32,
             HmacSha384 => 48..=48,
-            HmacSha512 | Ed25519 | EcdsaP256Sha256Fixed => 64..=64,
+            HmacSha512 | Ed25519 | Ed25519Sha256 | EcdsaP256Sha256Fixed => 64..=64,
             EcdsaP256Sha1 | EcdsaP256Sha256 => 8..=SHORT_SIGNATURE_LENGTH,
             EcdsaP384Sha384Fixed => 96..=96,
             EcdsaP521Sha512Fixed => 132..=132,
@@ -122,6 +124,19 @@ impl Algorithm {
             Self::EcdsaP521Sha512Fixed => "ES512",
             Self::RsaPkcs1Sha256 => "RS256",
             Self::RsaPssSha512 => "PS512",
+            _ => return None,
+        })
+    }
+
+    /// The `alg` of RFC 9421.
+    pub(crate) fn rfc9421_name(self) -> Option<&'static str> {
+        Some(match self {
+            Self::HmacSha256 => "hmac-sha256",
+            Self::Ed25519 => "ed25519",
+            Self::EcdsaP256Sha256Fixed => "ecdsa-p256-sha256",
+            Self::EcdsaP384Sha384Fixed => "ecdsa-p384-sha384",
+            Self::RsaPkcs1Sha256 => "rsa-v1_5-sha256",
+            Self::RsaPssSha512 => "rsa-pss-sha512",
             _ => return None,
         })
     }

@@ -51,7 +51,17 @@ pub(crate) enum Role {
 pub(super) struct Decoded {
     pub bytes: Zeroizing<Vec<u8>>,
     /// Set where the text itself says which algorithm the key is for.
-    pub algorithm: Option<Algorithm>,
+    algorithm: Option<Algorithm>,
+}
+
+impl Decoded {
+    pub fn suits(&self, algorithm: Algorithm) -> bool {
+        match self.algorithm {
+            None => true,
+            Some(named) if named.is_public_key() => named.key_type() == algorithm.key_type(),
+            Some(named) => named == algorithm,
+        }
+    }
 }
 
 pub(super) fn decode(

@@ -1,6 +1,6 @@
 //! A key that is ready to use.
 
-use alloc::vec::Vec;
+use alloc::{borrow::Cow, vec::Vec};
 
 use hmac::{Hmac, KeyInit, Mac};
 use sha2::{Digest, Sha256};
@@ -75,6 +75,14 @@ impl Key {
         })
     }
 
+    /// One public key may sign for many endpoints, so its identity then includes the endpoint's id.
+    pub fn for_endpoint(mut self, endpoint: Option<&str>) -> Self {
+        if let (Kind::Asymmetric(_), Some(endpoint)) = (&self.kind, endpoint) {
+            self.bytes = Zeroizing::new([&self.bytes[..], b".", endpoint.as_bytes()].concat());
+        }
+        self
+    }
+
     /// A sink for one message under this key.
     pub fn start(&self, derivation: Option<&Derivation>) -> KeyedSink {
         match (&self.kind, derivation) {
@@ -105,9 +113,12 @@ impl Key {
         chain: Option<&Chain>,
     ) -> Option<S> {
         match (&self.kind, &sink) {
-            (Kind::Asymmetric(key), KeyedSink::Collected(message)) => signatures
-                .filter(|sent| key.verify(message, sent.as_ref()))
-                .last(),
+            (Kind::Asymmetric(key), KeyedSink::Collected(message)) => {
+                let signed = self.signed_bytes(message);
+                signatures
+                    .filter(|sent| key.verify(&signed, sent.as_ref()))
+                    .last()
+            }
             #[cfg(feature = "aws-lc")]
             (Kind::Root(root), KeyedSink::Collected(message)) => {
                 let key = root.certified_key(chain?, self.algorithm)?;
@@ -128,11 +139,20 @@ impl Key {
     /// The signature of the message in `sink`.
     pub fn sign(&self, sink: KeyedSink) -> Result<Vec<u8>, Error> {
         let signature = match (&self.kind, sink) {
-            (Kind::Asymmetric(key), KeyedSink::Collected(message)) => key.sign(&message),
+            (Kind::Asymmetric(key), KeyedSink::Collected(message)) => {
+                key.sign(&self.signed_bytes(&message))
+            }
             (Kind::Token, _) => Some(self.bytes.to_vec()),
             (_, sink) => self.with_mac(sink, <[u8]>::to_vec),
         };
         signature.ok_or_else(|| Error::unavailable("this key cannot sign"))
+    }
+
+    fn signed_bytes<'m>(&self, message: &'m [u8]) -> Cow<'m, [u8]> {
+        match self.algorithm {
+            Algorithm::Ed25519Sha256 => Sha256::digest(message).to_vec().into(),
+            _ => message.into(),
+        }
     }
 
     fn with_mac<T>(&self, mut sink: KeyedSink, read: impl FnOnce(&[u8]) -> T) -> Option<T> {
@@ -142,7 +162,8 @@ impl Key {
         sink.with_mac(read)
     }
 
-    /// The key's bytes, which keep one tenant's replay entries apart from another's.
+    /// The key's bytes and any endpoint's id, which keep one receiver's replay entries apart from
+    /// another's.
     pub fn identity(&self) -> &[u8] {
         &self.bytes
     }

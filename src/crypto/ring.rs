@@ -5,8 +5,7 @@ use alloc::vec::Vec;
 #[cfg(feature = "public-keys")]
 use super::material;
 use super::{
-    Algorithm, ChainMarks, Key, KeyFormat, KeyQuirk, Role, Secret,
-    decode::{Decoded, refuse_public_pem},
+    Algorithm, ChainMarks, Key, KeyFormat, KeyQuirk, Role, Secret, decode::refuse_public_pem,
     quirk::readings,
 };
 
@@ -19,6 +18,8 @@ pub(crate) struct KeyRules<'a> {
     pub algorithms: &'a [Algorithm],
     /// Set if a verifier's secret is a root certificate, and a signer's a key with its chain.
     pub chain_marks: Option<ChainMarks>,
+    /// The id of the one endpoint that a public key is to sign for.
+    pub endpoint: Option<&'a str>,
 }
 
 /// A key for each secret under each algorithm that it suits.
@@ -81,15 +82,16 @@ impl KeyRing {
         {
             return self.add_material(index, &found?, rules.algorithms);
         }
-        for Decoded { bytes, algorithm } in readings(secret, rules.format, rules.quirk, role)? {
-            let is_named = |it: &&Algorithm| algorithm.is_none_or(|named| named == **it);
-            let mut named = rules.algorithms.iter().filter(is_named).peekable();
-            named.peek().ok_or(WRONG_ALGORITHM)?;
-            for &algorithm in named {
+        for decoded in readings(secret, rules.format, rules.quirk, role)? {
+            let algorithms = rules.algorithms.iter();
+            let mut suited = algorithms.filter(|&&it| decoded.suits(it)).peekable();
+            suited.peek().ok_or(WRONG_ALGORITHM)?;
+            for &algorithm in suited {
                 if !algorithm.is_public_key() {
                     refuse_public_pem(secret.expose())?;
                 }
-                self.keys.push(Key::new(index, algorithm, &bytes, role)?);
+                let key = Key::new(index, algorithm, &decoded.bytes, role)?;
+                self.keys.push(key.for_endpoint(rules.endpoint));
             }
         }
         Ok(())

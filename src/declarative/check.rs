@@ -184,7 +184,7 @@ fn check_header_names(definition: &Definition, steps: &[Step]) -> Result<(), Con
     );
     own.extend(
         definition
-            .key_id_header
+            .key_id_headers
             .iter()
             .map(|name| ("key.id_header", name.as_str())),
     );

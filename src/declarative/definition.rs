@@ -1,6 +1,6 @@
 //! The facts that make up a simple scheme.
 
-use alloc::{string::String, vec::Vec};
+use alloc::{string::String, vec, vec::Vec};
 use core::time::Duration;
 
 use crate::{
@@ -38,7 +38,7 @@ pub struct Definition {
     pub(super) time: Option<(TimePlace, TimeFormat)>,
     pub(super) window: Option<Duration>,
     pub(super) nonce: Option<(String, NonceUse)>,
-    pub(super) key_id_header: Option<String>,
+    pub(super) key_id_headers: Vec<String>,
     pub(super) fixed_headers: Vec<(String, String)>,
     pub(super) unsigned_body: bool,
     pub(super) rejection: Option<Rejection>,
@@ -68,7 +68,7 @@ impl Definition {
             time: None,
             window: None,
             nonce: None,
-            key_id_header: None,
+            key_id_headers: Vec::new(),
             fixed_headers: Vec::new(),
             unsigned_body: false,
             rejection: None,
@@ -168,7 +168,7 @@ impl Definition {
     /// Names the header that picks the credential in a key look-up.
     pub fn key_id_header(self, name: impl Into<String>) -> Self {
         Self {
-            key_id_header: Some(name.into()),
+            key_id_headers: vec![name.into()],
             ..self
         }
     }
@@ -204,6 +204,12 @@ impl Definition {
         }
     }
 
+    /// Adds a header that holds the key id where those before it are absent.
+    pub(crate) fn or_key_id_header(mut self, name: &str) -> Self {
+        self.key_id_headers.push(name.into());
+        self
+    }
+
     /// Says what the vendor does to a secret before it becomes a key.
     pub(crate) fn key_quirk(self, quirk: KeyQuirk) -> Self {
         Self {
@@ -221,6 +227,12 @@ impl Definition {
             },
             ..self
         }
+    }
+
+    /// Says that a retry may carry the first attempt's time.
+    pub(crate) fn retries_may_keep_time(mut self) -> Self {
+        self.habits.retries_may_keep_time = true;
+        self
     }
 
     /// Names the check that the vendor makes of an endpoint.

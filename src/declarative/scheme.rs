@@ -224,7 +224,7 @@ impl SignatureScheme for DeclaredScheme {
             };
             draft.set_header(name, draft.nonce(existing)?)?;
         }
-        if let Some((name, key_id)) = definition.key_id_header.as_ref().zip(draft.key_id()) {
+        if let Some((name, key_id)) = definition.key_id_headers.first().zip(draft.key_id()) {
             draft.set_header(name, key_id)?;
         }
         definition
@@ -244,10 +244,12 @@ impl SignatureScheme for DeclaredScheme {
     }
 
     fn key_id(&self, request: &View<'_>) -> Result<Option<String>, Error> {
-        let Some(name) = &self.definition.key_id_header else {
-            return Ok(None);
-        };
-        Ok(request.text_header(name)?.map(String::from))
+        for name in &self.definition.key_id_headers {
+            if let Some(key_id) = request.text_header(name)? {
+                return Ok(Some(key_id.into()));
+            }
+        }
+        Ok(None)
     }
 
     fn rejection(&self, _: &Error) -> Option<Rejection> {

@@ -210,7 +210,7 @@ impl File {
                 choose("key.format", name, KEY_FORMATS)?,
                 description.replace(char::is_control, " "),
             );
-            definition.key_id_header = id_header;
+            definition.key_id_headers = Vec::from_iter(id_header);
         }
         if let Some(RejectionTable { status, body }) = self.rejection {
             if !(400..600).contains(&status) {

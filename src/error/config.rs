@@ -1,6 +1,6 @@
 //! Why a configuration was refused.
 
-use alloc::string::String;
+use alloc::{format, string::String};
 use core::fmt;
 
 /// A mistake in configuration, raised at construction and never by a request.
@@ -64,6 +64,10 @@ impl ConfigError {
             setting,
             reason: reason.into(),
         }
+    }
+
+    pub(crate) fn useless_recipient(scheme: &str) -> Self {
+        Self::setting("the recipient", format!("is of no use to {scheme}"))
     }
 }
 

@@ -11,6 +11,9 @@ pub use code::ErrorCode;
 pub use config::ConfigError;
 pub use limit::Limit;
 
+const RETRY_ADVICE: &str =
+    "; this sender's retries may keep their first time: to let them in, widen the `window` setting";
+
 /// Why a request was rejected, or could not be signed.
 ///
 /// No variant holds a secret or a computed MAC, so an error is safe to log.
@@ -41,7 +44,12 @@ pub enum Error {
         reason: Cow<'static, str>,
     },
     /// The signed time is too far in the past.
-    #[error("the signed time is {} s old, and the limit is {} s", Seconds(*skew), Seconds(*window))]
+    #[error(
+        "the signed time is {} s old, and the limit is {} s{}",
+        Seconds(*skew),
+        Seconds(*window),
+        if *may_be_retry { RETRY_ADVICE } else { "" }
+    )]
     #[non_exhaustive]
     Stale {
         /// The signed time, since the Unix epoch.
@@ -50,6 +58,8 @@ pub enum Error {
         skew: Duration,
         /// The most that is allowed.
         window: Duration,
+        /// Whether this sender's retries may keep their first time, and so need a wider window.
+        may_be_retry: bool,
     },
     /// The signed time is too far in the future.
     #[error(

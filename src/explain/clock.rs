@@ -3,7 +3,7 @@
 use std::{ops::Range, time::Duration};
 
 use super::{Cause, Finding};
-use crate::{Error, error::Seconds, verifier::Window};
+use crate::{Error, error::Seconds, scheme::Spec, verifier::Window};
 
 /// The years 2001 to 2286. Of two times that differ by a factor of a thousand, at most one is here.
 const PLAUSIBLE: Range<Duration> =
@@ -13,19 +13,26 @@ pub(super) fn is_plausible(millis: u64) -> bool {
     PLAUSIBLE.contains(&Duration::from_millis(millis))
 }
 
-pub(super) fn finding(window: Window, now: u64) -> Option<Finding> {
-    let (signed_at, skew, limit, direction) = match window.check(now) {
+pub(super) fn finding(spec: &Spec, window: Window, now: u64) -> Option<Finding> {
+    let (signed_at, skew, limit, direction, may_be_retry) = match window.check_for(spec, now) {
         Err(Error::Stale {
             signed_at,
             skew,
             window,
-        }) => (signed_at, skew, window, "behind"),
+            may_be_retry,
+        }) => (signed_at, skew, window, "behind", may_be_retry),
         Err(Error::Future {
             signed_at,
             skew,
             window,
-        }) => (signed_at, skew, window, "ahead of"),
+        }) => (signed_at, skew, window, "ahead of", false),
         _ => return None,
+    };
+    let for_live_traffic = if may_be_retry {
+        "This sender's retries may keep their first time. To let them in, widen the `window` \
+         setting, and refuse replays. For other live traffic"
+    } else {
+        "For live traffic"
     };
     Some(wrong_unit(signed_at, now).unwrap_or_else(|| {
         Finding::new(
@@ -37,8 +44,8 @@ pub(super) fn finding(window: Window, now: u64) -> Option<Finding> {
                 Seconds(limit)
             ),
             format!(
-                "For live traffic, correct the clock that is wrong; for an old capture, verify at \
-                 its own time, {}.",
+                "{for_live_traffic}, correct the clock that is wrong; for an old capture, verify \
+                 at its own time, {}.",
                 Seconds(signed_at)
             ),
         )

@@ -198,7 +198,8 @@ fn has_plausible_time(diagnosis: &Diagnosis) -> bool {
 }
 
 fn timing(trial: &Trial<'_>, fit: &Fit) -> Option<Finding> {
-    clock::finding(fit.window?, trial.settings.clock.now().ok()?)
+    let now = trial.settings.clock.now().ok()?;
+    clock::finding(trial.verifier.spec(), fit.window?, now)
 }
 
 fn with_timing(trial: &Trial<'_>, Diagnosis { mut findings, fit }: Diagnosis) -> Vec<Finding> {

@@ -73,7 +73,11 @@ pub(super) fn is_downgrade(trial: &Trial<'_>, other: &Verifier) -> bool {
             .any(|&it| own.covers(it) && !other.covers(it)),
         _ => false,
     };
-    is_listed || signs_less
+    // A signature that the pinned scheme finds but refuses may be for another recipient.
+    let drops_pin = trial.verifier.spec().recipient.is_some()
+        && other.spec().recipient.is_none()
+        && !matches!(trial.transcript(), Err(Error::MissingSignature { .. }));
+    is_listed || signs_less || drops_pin
 }
 
 /// The other schemes that may be named as a cause. The closest come first.

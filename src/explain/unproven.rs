@@ -34,7 +34,7 @@ pub(super) fn finding(
                 true => "None of the likelier known mistakes",
                 false => "No known mistake",
             };
-            // PayPal signs the recipient without sending it.
+            // A sender may sign the recipient without sending it, as PayPal does.
             let and_pin = match spec.recipient {
                 Some(_) => ", and the same recipient",
                 None => "",

@@ -4,7 +4,7 @@ use base64::{Engine, prelude::BASE64_URL_SAFE_NO_PAD};
 use serde_json::Value;
 use sha2::{Digest, Sha256};
 
-use super::document::PublishedKey;
+use super::{document::PublishedKey, multikey};
 
 /// A request that names no key is tried against all of them.
 const MAX_KEYS: usize = 64;
@@ -48,18 +48,26 @@ pub(super) fn kick(answer: &Value) -> Keys {
     )])
 }
 
-/// An ActivityPub actor with one `publicKey` or several, or a key that is a document by itself.
+/// An ActivityPub actor, with keys in `publicKey` and `assertionMethod`, or a key that is a
+/// document by itself.
 pub(super) fn actor(actor: &Value) -> Keys {
-    let read = |key: &Value| {
-        let id = key["id"].as_str()?;
-        Some(PublishedKey::new(Some(id), key["publicKeyPem"].as_str()?))
+    let read = |key: &Value| match key["publicKeyPem"].as_str() {
+        Some(pem) => Some(PublishedKey::new(Some(key["id"].as_str()?), pem)),
+        None => multikey::read(key),
     };
-    let keys = match &actor["publicKey"] {
-        Value::Array(several) => limited(several)?,
+    let main = match &actor["publicKey"] {
         Value::Null => std::slice::from_ref(actor),
-        one => std::slice::from_ref(one),
+        keys => limited(one_or_several(keys))?,
     };
-    Ok(keys.iter().filter_map(read).collect())
+    let keys = main.iter().chain(one_or_several(&actor["assertionMethod"]));
+    Ok(keys.take(MAX_KEYS).filter_map(read).collect())
+}
+
+fn one_or_several(value: &Value) -> &[Value] {
+    match value {
+        Value::Array(several) => several,
+        one => std::slice::from_ref(one),
+    }
 }
 
 /// Leaves out a key for encryption, and any whose secret was published: anyone could sign with it.

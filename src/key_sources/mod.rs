@@ -11,6 +11,7 @@ mod document;
 mod fetches;
 mod formats;
 mod lifetime;
+mod multikey;
 mod network;
 mod paypal;
 mod publisher;

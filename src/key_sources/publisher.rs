@@ -110,9 +110,10 @@ impl Publisher {
         };
         let url = url::configured(location)?;
         let answer = network.get(&url, accept, reach).await?;
-        // A list that is not found is a fault, since its URL is known to be right.
+        // A list that is not found is a fault, since its URL is known to be right. So is a
+        // directory under Web Bot Auth's draft, lest an agent's outage withdraw its keys.
         let is_absent = matches!(answer.status(), StatusCode::NOT_FOUND | StatusCode::GONE);
-        if is_absent && !matches!(self, Self::List { .. }) {
+        if is_absent && !matches!(self, Self::List { .. } | Self::Directories) {
             return Ok(Document::default());
         }
         let body = body_of(&url, &answer)?;

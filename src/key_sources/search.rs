@@ -40,7 +40,7 @@ impl KeySource {
         Ok(keyed.ring.secrets.clone())
     }
 
-    /// `verifier` with the request's keys, and the id that they were found by.
+    /// `verifier` with the request's keys, and the id that names their holder.
     pub(crate) async fn key(
         &self,
         verifier: &Verifier,
@@ -64,7 +64,7 @@ impl KeySource {
             now: verifier.config.settings.clock.now()?,
         };
         let keyed = search.run(request, patience).await?;
-        Ok((keyed, key_id))
+        Ok((keyed, key_id.map(|id| verifier.spec().identity_of(&id))))
     }
 }
 

@@ -1,6 +1,6 @@
 //! The trait that every scheme implements.
 
-use alloc::{format, string::String, sync::Arc};
+use alloc::{string::String, sync::Arc};
 
 use super::{Claim, Draft, Message, Recipient, Rejection, Spec, View};
 use crate::{ConfigError, Error};
@@ -45,8 +45,7 @@ pub trait SignatureScheme: Send + Sync + 'static {
 
     /// This scheme for one [`Recipient`]. A scheme that needs none refuses.
     fn pinned_to(&self, _recipient: &Recipient) -> Result<Arc<dyn SignatureScheme>, ConfigError> {
-        let reason = format!("is of no use to {}", self.spec().id());
-        Err(ConfigError::setting("the recipient", reason))
+        Err(ConfigError::useless_recipient(self.spec().id()))
     }
 }
 

@@ -1,9 +1,13 @@
 //! How a built-in vendor behaves, beyond the way that it signs.
 
+use alloc::string::String;
+
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Habits {
     /// The vendor retries a 5xx, and never a 401.
     pub gives_up_on_4xx: bool,
+    /// A retry may carry the first attempt's time, and so come after the window has closed.
+    pub retries_may_keep_time: bool,
     /// Honest requests without a nonce may be identical, so by default they are not checked for
     /// replays.
     pub may_repeat_without_nonce: bool,
@@ -13,6 +17,11 @@ pub(crate) struct Habits {
     pub signature_outlives_request: bool,
     /// A key look-up has to wait for the body.
     pub key_id_is_in_body: bool,
+    /// From the id by which a key is found to the id that names its holder, where they differ.
+    pub identify: Option<fn(&str) -> String>,
+    /// One key signs for all endpoints, and an event has the same id at each. So replay entries
+    /// are kept by the pinned endpoint too.
+    pub shares_key_among_endpoints: bool,
     pub handshake: Option<Handshake>,
 }
 
@@ -31,6 +40,7 @@ pub(crate) enum Handshake {
     Meta,
     Notion,
     Slack,
+    StandardWebhooks,
     Terraform,
     Trello,
     Twitch,

@@ -7,6 +7,7 @@ use alloc::string::String;
 /// Any customer of PayPal, Amazon SNS, the App Store or Google Pub/Sub can get a valid signature.
 /// So their schemes are *pinned* to one recipient, and a verifier cannot be built otherwise. The
 /// schemes' constructors take the pin. This type is for a scheme that came from a registry.
+/// Standard Webhooks needs a pin only for its `v2a` signatures.
 ///
 /// ```
 /// # #[cfg(feature = "aws-lc")] {
@@ -21,7 +22,8 @@ use alloc::string::String;
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Recipient {
-    /// PayPal's webhook id, the SNS topic's ARN, the app's bundle id, or Google's audience.
+    /// PayPal's webhook id, the SNS topic's ARN, the app's bundle id, Google's audience, or the
+    /// endpoint's id under Standard Webhooks.
     pub id: String,
     /// The App Store's environment: `Production` or `Sandbox`.
     pub environment: Option<String>,

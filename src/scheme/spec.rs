@@ -165,17 +165,27 @@ impl Spec {
         })
     }
 
+    /// The id by which a verdict names the key that `key_id` led to.
+    pub(crate) fn identity_of(&self, key_id: &str) -> String {
+        match self.habits.identify {
+            Some(identify) => identify(key_id),
+            None => key_id.into(),
+        }
+    }
+
     /// Decodes secrets as this scheme's keys. The error says which secret the vendor means.
     pub(crate) fn key_ring(
         &self,
         secrets: Vec<Secret>,
         role: Role,
     ) -> Result<KeyRing, ConfigError> {
+        let endpoint = self.recipient.as_ref().map(|it| it.id.as_str());
         let rules = KeyRules {
             format: self.key_format,
             quirk: self.key_quirk,
             algorithms: &self.algorithms,
             chain_marks: self.chain_marks,
+            endpoint: endpoint.filter(|_| self.habits.shares_key_among_endpoints),
         };
         KeyRing::new(secrets, &rules, role).map_err(|problem| ConfigError::Key {
             scheme: self.id.clone(),

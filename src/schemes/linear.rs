@@ -23,10 +23,12 @@ pub struct Linear;
 
 impl SignatureScheme for Linear {
     fn spec(&self) -> Spec {
-        Spec::new("linear", Algorithm::HmacSha256)
+        let mut spec = Spec::new("linear", Algorithm::HmacSha256)
             .with_key(KeyFormat::Text, "the webhook's signing secret, as text")
             .with_window(Duration::from_secs(60))
-            .with_sender_kind(SenderKind::Webhook)
+            .with_sender_kind(SenderKind::Webhook);
+        spec.habits.retries_may_keep_time = true;
+        spec
     }
 
     fn read<'a>(&self, request: &View<'a>, claim: &mut Claim<'a>) -> Result<(), Error> {

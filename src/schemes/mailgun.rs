@@ -31,14 +31,16 @@ pub struct Mailgun;
 
 impl SignatureScheme for Mailgun {
     fn spec(&self) -> Spec {
-        Spec::new("mailgun", Algorithm::HmacSha256)
+        let mut spec = Spec::new("mailgun", Algorithm::HmacSha256)
             .with_key(
                 KeyFormat::Text,
                 "the HTTP webhook signing key (not the API key), as text",
             )
             .with_window(Duration::from_secs(300))
             .with_nonce(NonceUse::SingleUse, NonceStyle::Hex)
-            .with_sender_kind(SenderKind::Webhook)
+            .with_sender_kind(SenderKind::Webhook);
+        spec.habits.retries_may_keep_time = true;
+        spec
     }
 
     fn read<'a>(&self, request: &View<'a>, claim: &mut Claim<'a>) -> Result<(), Error> {

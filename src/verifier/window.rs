@@ -4,7 +4,7 @@ use core::time::Duration;
 
 use crate::{
     Error,
-    scheme::{Claim, Lifetime, Time},
+    scheme::{Claim, Lifetime, Spec, Time},
     system::clock::millis,
 };
 
@@ -52,6 +52,7 @@ impl Window {
                 signed_at: duration(self.time.millis),
                 skew: duration(age),
                 window: duration(self.behind),
+                may_be_retry: false,
             })
         } else if lead > self.ahead {
             Err(Error::Future {
@@ -62,6 +63,15 @@ impl Window {
         } else {
             Ok(())
         }
+    }
+
+    /// As [`check`](Self::check), with what is known of the sender's retries.
+    pub fn check_for(self, spec: &Spec, now: u64) -> Result<(), Error> {
+        let mut verdict = self.check(now);
+        if let Err(Error::Stale { may_be_retry, .. }) = &mut verdict {
+            *may_be_retry = spec.habits.retries_may_keep_time;
+        }
+        verdict
     }
 
     /// The window of a copy that is signed at `now`.

@@ -1,5 +1,6 @@
 mod keyed_answers;
 mod registrations;
+mod standard_webhooks;
 
 use countersign::{
     IntoScheme, OwnedRequest, Signer, Verifier,

@@ -123,3 +123,24 @@ fn a_rejection_points_to_explain_and_to_a_now_that_works() {
         "{ran:?}"
     );
 }
+
+#[test]
+fn a_late_retry_is_told_which_flag_lets_it_in() {
+    for (id, is_advised) in [("linear", true), ("stripe", false)] {
+        let signed = run(
+            &format!("sign --scheme {id} KEY -"),
+            "POST / HTTP/1.1\n\n{}",
+        )
+        .bytes;
+        let ran = run(
+            &format!("verify --scheme {id} KEY --now 9000000000 -"),
+            signed,
+        );
+        assert!(ran.out.contains("stale"), "{ran:?}");
+        let says = [
+            ran.out.contains("keep their first time"),
+            ran.err.contains("--window"),
+        ];
+        assert_eq!(says, [is_advised; 2], "{ran:?}");
+    }
+}

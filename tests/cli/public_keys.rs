@@ -4,7 +4,7 @@ use base64::{Engine, engine::general_purpose::STANDARD};
 use countersign::{
     IntoScheme,
     conformance::TestKeys,
-    schemes::{AwsSns, Circle},
+    schemes::{AwsSns, Circle, StandardWebhooks},
 };
 
 use crate::*;
@@ -28,6 +28,10 @@ fn a_missing_or_useless_recipient_is_wrong_use() {
         (
             "apple-app-store --recipient a --environment Production",
             "app id",
+        ),
+        (
+            "standard-webhooks --recipient a.b",
+            "no full stop (--recipient)",
         ),
         ("stripe --recipient a", "of no use to stripe"),
     ] {
@@ -53,6 +57,35 @@ fn explain_finds_a_scheme_that_needs_a_recipient() {
     assert_eq!(another["causes"][0]["id"], "wrong_recipient");
     let unpinned = explain("");
     assert!(unpinned.code == 2 && unpinned.err.contains("recipient of aws-sns"));
+}
+
+#[test]
+fn the_recipient_of_standard_webhooks_is_its_endpoint() {
+    let keys = keys(StandardWebhooks.for_endpoint("ep_1"), "seed");
+    let sign = "sign --scheme standard-webhooks --recipient ep_1 KEY -";
+    let signed = with_key(sign, &keys.signing, REQUEST).bytes;
+    for (words, code, says) in [
+        (
+            "verify --scheme standard-webhooks --recipient ep_1",
+            0,
+            "v2a",
+        ),
+        (
+            "verify --scheme standard-webhooks --recipient ep_2",
+            1,
+            "mismatch",
+        ),
+        ("verify --scheme standard-webhooks", 1, "as the recipient"),
+        ("explain --recipient ep_1", 0, "v2a"),
+        ("explain --recipient ep_2", 1, "the same recipient"),
+        ("explain", 1, "as the recipient"),
+    ] {
+        let ran = with_key(&format!("{words} KEY -"), &keys.verifying, &signed);
+        assert!(
+            ran.code == code && ran.out.contains(says),
+            "{words}: {ran:?}"
+        );
+    }
 }
 
 #[test]

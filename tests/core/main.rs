@@ -1,6 +1,7 @@
 //! The verifier, signer, replay check and core schemes.
 
 mod custom;
+mod endpoints;
 mod key_forms;
 mod queues;
 mod recipients;

@@ -139,3 +139,19 @@ async fn a_guard_lets_an_identical_fetch_in_again() {
         assert!(admitted(&guard, &request).await.is_some());
     }
 }
+
+#[test]
+fn an_ed25519_key_signs_in_the_form_of_rfc_9421() {
+    let keys = keys("ed25519", "a");
+    for request in [
+        post(URL, ""),
+        post(URL, "{}"),
+        OwnedRequest::new("GET", URL),
+    ] {
+        let request = signed_by(&signing(Mastodon, &keys).with_key_id(KEY_ID), request);
+        assert!(header(&request, "signature-input").contains(r#"("@method" "@target-uri""#));
+        assert_eq!(key_id(&request).as_deref(), Some(KEY_ID));
+        assert_eq!(code(&verifying(Mastodon, &keys), &request), None);
+        assert_eq!(code(&verifier(), &request), Some(Mismatch));
+    }
+}

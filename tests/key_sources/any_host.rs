@@ -66,6 +66,38 @@ async fn an_actors_key_must_have_the_id_that_the_request_names() {
 }
 
 #[tokio::test]
+async fn an_actors_multikey_is_found_until_it_ends() {
+    let (internet, ed25519, rsa) = (Internet::start().await, Key::ed25519(), Key::rsa());
+    let id = format!("{ACTOR}#multikey");
+    let multikey = |tag: [u8; 2], key: &Key| {
+        let text = BASE64_URL_SAFE_NO_PAD.encode([&tag, key.0.public_key_raw()].concat());
+        json!({"id": id, "type": "Multikey", "publicKeyMultibase": format!("u{text}")})
+    };
+    let with = |name: &str, value: &str| {
+        let mut key = multikey([0xed, 0x01], &ed25519);
+        key[name] = value.into();
+        key
+    };
+    for (published, key, status) in [
+        (multikey([0xed, 0x01], &ed25519), &ed25519, 200),
+        (multikey([0x85, 0x24], &rsa), &rsa, 200),
+        (multikey([0xec, 0x01], &ed25519), &ed25519, 401),
+        (with("id", "https://b.test/bob#multikey"), &ed25519, 401),
+        (with("expires", "2100-01-01T00:00:00Z"), &ed25519, 200),
+        (with("expires", "2020-01-01T00:00:00Z"), &ed25519, 401),
+        (with("revoked", "2020-01-01T00:00:00Z"), &ed25519, 401),
+        (with("revoked", "yes"), &ed25519, 401),
+    ] {
+        let actor = json!({"publicKey": key_of(KEY_ID, &rsa), "assertionMethod": [published]});
+        for document in [actor, published] {
+            internet.respond(ACTOR, ACTIVITY, document.to_string());
+            let answer = receiver(&internet, "mastodon").deliver(key, &id).await;
+            answer.assert(status, "");
+        }
+    }
+}
+
+#[tokio::test]
 async fn an_actors_new_key_under_the_old_id_is_found() {
     let (internet, old, new) = (Internet::start().await, Key::rsa(), Key::rsa());
     let receiver = receiver(&internet, "mastodon");
@@ -163,6 +195,58 @@ async fn an_agent_that_publishes_anothers_key_is_not_credited_with_its_request()
         .await;
     assert_eq!(verdict, Err(countersign::Error::Mismatch));
     assert_eq!(internet.state().fetched, [thiefs]);
+}
+
+#[tokio::test]
+async fn only_a_directory_that_is_served_withdraws_a_key() {
+    let (internet, key) = (Internet::start().await, Key::ed25519());
+    let url = format!("https://a.test{DIRECTORY}");
+    let key_id = format!("{url}#{}", thumbprint(&key));
+    for absent in ["404 Not Found", "410 Gone"] {
+        let receiver = receiver(&internet, "web-bot-auth");
+        internet.publish(&url, set_of([key.jwk("")]));
+        receiver.deliver(&key, &key_id).await.assert_handled();
+
+        // A stranger's unknown key causes one fetch, and the end of the lifetime another.
+        internet.respond(&url, absent, "");
+        receiver.clock.set(MINUTE);
+        let unknown = receiver.deliver(&key, &format!("{url}#unknown")).await;
+        unknown.assert(503, absent);
+        for time in [MINUTE, 2 * HOUR] {
+            receiver.clock.set(time);
+            receiver.deliver(&key, &key_id).await.assert_handled();
+        }
+
+        internet.publish(&url, set_of([]));
+        receiver.clock.set(30 * HOUR);
+        receiver.deliver(&key, &key_id).await.assert(401, "no key");
+    }
+}
+
+#[tokio::test]
+async fn a_key_sets_query_is_fetched_but_is_no_part_of_the_agents_name() {
+    let (internet, key) = (Internet::start().await, Key::ed25519());
+    let print = thumbprint(&key);
+    let name = format!("https://a.test/keys#{print}");
+    let receiver = receiver(&internet, "web-bot-auth");
+    let source = internet.connect(KeySource::web_bot_auth());
+    for url in ["https://a.test/keys?v=1", "https://a.test/keys?v=2"] {
+        internet.publish(url, set_of([key.jwk("")]));
+        let request = receiver.sign(&key, &format!("{url}#{print}"), "");
+        let guarded = receiver.receive(&request).await.verified.unwrap();
+        let direct = source
+            .verify(&receiver.verifier, &request.as_request())
+            .await;
+        assert_eq!(
+            [guarded.key_id(), direct.unwrap().key_id()],
+            [Some(&*name); 2]
+        );
+    }
+    let unpublished = format!("https://a.test/keys?v=3#{print}");
+    receiver
+        .deliver(&key, &unpublished)
+        .await
+        .assert(503, "404");
 }
 
 #[tokio::test]

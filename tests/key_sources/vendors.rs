@@ -104,3 +104,25 @@ async fn kicks_new_key_is_found_by_the_mismatch() {
         .await
         .assert(401, "does not match");
 }
+
+#[tokio::test]
+async fn copilots_header_names_lead_to_the_key() {
+    let internet = Internet::start().await;
+    let [key, other] = [0, 1].map(|_| Key::of(&rcgen::PKCS_ECDSA_P256_SHA256));
+    let entries = [("one", &key), ("two", &other)]
+        .map(|(id, key)| json!({"key_identifier": id, "key": key.pem()}));
+    let url = "https://api.github.com/meta/public_keys/copilot_api";
+    internet.publish(url, json!({"public_keys": entries}));
+    let receiver = receiver(&internet, scheme("github-ecdsa"), "github-copilot");
+    let sent_as = |key_id| {
+        let mut request = receiver.sign(&key, key_id, "{}");
+        for (name, _) in &mut request.headers {
+            *name = name.replace("Github-", "X-GitHub-");
+        }
+        request
+    };
+    let verified = receiver.receive(&sent_as("one")).await.verified.unwrap();
+    assert_eq!(verified.key_id(), Some("one"));
+    let misnamed = receiver.receive(&sent_as("two")).await;
+    misnamed.assert(401, "does not match");
+}

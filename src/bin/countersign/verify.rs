@@ -133,6 +133,12 @@ fn log_hints(error: &Error) {
             "hint: to check a saved request as of its signed time, use --now {now}"
         ));
     }
+    if let Error::Stale {
+        may_be_retry: true, ..
+    } = error
+    {
+        log("hint: to let a late retry in, use --window SECONDS");
+    }
     log("hint: to learn why, run `countersign explain` with the same arguments");
 }
 

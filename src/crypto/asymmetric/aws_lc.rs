@@ -21,7 +21,7 @@ impl PublicKey {
     pub fn parse(algorithm: Algorithm, bytes: &[u8]) -> Result<Self, &'static str> {
         use Algorithm::*;
         let verification: &'static dyn VerificationAlgorithm = match algorithm {
-            Ed25519 => &signature::ED25519,
+            Ed25519 | Ed25519Sha256 => &signature::ED25519,
             EcdsaP256Sha1 => &signature::ECDSA_P256_SHA1_ASN1,
             EcdsaP256Sha256 => &signature::ECDSA_P256_SHA256_ASN1,
             EcdsaP256Sha256Fixed => &signature::ECDSA_P256_SHA256_FIXED,

@@ -8,7 +8,8 @@ pub(in crate::crypto) struct Material {
     pub key_type: KeyType,
     /// `Sign` for a private key.
     pub role: Role,
-    /// The JOSE name of the one algorithm that the key is for, if it says.
+    /// The one algorithm that the key is for, if it says. The name is JOSE's or, as Web Bot Auth
+    /// demands, RFC 9421's.
     pub only_for: Option<String>,
     /// An RSA key is in PKCS #1, and an Ed25519 key is bare. On a NIST curve, a public key is the
     /// point and a private key is in PKCS #8 or SEC 1.
@@ -31,7 +32,7 @@ impl Material {
     pub fn suited(&self, algorithms: &[Algorithm]) -> Vec<Algorithm> {
         let is_named = |algorithm: &Algorithm| {
             let name = self.only_for.as_deref();
-            name.is_none() || name == algorithm.jose_name()
+            name.is_none() || name == algorithm.jose_name() || name == algorithm.rfc9421_name()
         };
         let mut suited: Vec<_> = algorithms.iter().copied().filter(is_named).collect();
         suited.retain(|algorithm| algorithm.key_type() == self.key_type);

@@ -70,6 +70,7 @@ catalogue! {
         .signature_header("X-Twilio-Email-Event-Webhook-Signature", Base64)
         .timestamp_header("X-Twilio-Email-Event-Webhook-Timestamp", Seconds)
         .window(FIVE_MINUTES)
+        .retries_may_keep_time()
         .key(
             KeyFormat::Base64,
             "the event webhook's verification key (to sign, the private key), in base64 or PEM",
@@ -110,12 +111,16 @@ catalogue! {
         .handshake(Handshake::Twitch);
 
     /// `x-twitter`: `x-twitter-webhooks-signature: sha256=…`, base64 HMAC-SHA256 of the body.
+    ///
+    /// That is under the consumer secret. `x-twitter-webhooks-signature-oauth2` is the same under
+    /// the OAuth 2.0 client secret. Either may match.
     XTwitter = over_body(
         "x-twitter",
         "x-twitter-webhooks-signature",
         Base64,
-        "the app's consumer secret, as text",
+        "the app's consumer secret or its OAuth 2.0 client secret, as text",
     )
+    .signature_header("x-twitter-webhooks-signature-oauth2", Base64)
     .signature_prefix("sha256=")
     .handshake(Handshake::XTwitter);
 

@@ -26,13 +26,16 @@ catalogue! {
     /// `github-ecdsa`: `Github-Public-Key-Signature`, base64 ECDSA P-256 of the body, for secret
     /// scanning and Copilot agents.
     ///
-    /// The key id is `Github-Public-Key-Identifier`. One key signs for every partner, so check that
-    /// the tokens or the agent that a request names are yours.
+    /// The key id is `Github-Public-Key-Identifier`. Copilot puts `X-` before both names. One key
+    /// signs for every partner, so check that the tokens or the agent that a request names are
+    /// yours.
     #[cfg(feature = "public-keys")]
     GitHubEcdsa = Definition::new("github-ecdsa", "{body}")
         .algorithm(Algorithm::EcdsaP256Sha256)
         .signature_header("Github-Public-Key-Signature", Base64)
+        .signature_header("X-GitHub-Public-Key-Signature", Base64)
         .key_id_header("Github-Public-Key-Identifier")
+        .or_key_id_header("X-GitHub-Public-Key-Identifier")
         .key(
             KeyFormat::PublicKey,
             "a key from GitHub's list, in PEM (to sign, a P-256 private key)",

@@ -3,32 +3,30 @@
 use crate::scheme::Algorithm::{self, *};
 
 /// Those that this build has. A plain RSA key is for the first RSA algorithm here.
-const NAMED: &[(&str, Algorithm)] = &[
-    ("hmac-sha256", HmacSha256),
+const ALL: &[Algorithm] = &[
+    HmacSha256,
     #[cfg(feature = "public-keys")]
-    ("ed25519", Ed25519),
+    Ed25519,
     #[cfg(feature = "public-keys")]
-    ("ecdsa-p256-sha256", EcdsaP256Sha256Fixed),
+    EcdsaP256Sha256Fixed,
     #[cfg(feature = "aws-lc")]
-    ("ecdsa-p384-sha384", EcdsaP384Sha384Fixed),
+    EcdsaP384Sha384Fixed,
     #[cfg(feature = "aws-lc")]
-    ("rsa-v1_5-sha256", RsaPkcs1Sha256),
+    RsaPkcs1Sha256,
     #[cfg(feature = "aws-lc")]
-    ("rsa-pss-sha512", RsaPssSha512),
+    RsaPssSha512,
 ];
 
 pub(super) fn all() -> Vec<Algorithm> {
-    NAMED.iter().map(|&(_, algorithm)| algorithm).collect()
+    ALL.into()
 }
 
 pub(super) fn named(name: &str) -> Option<Algorithm> {
-    let found = NAMED.iter().find(|(other, _)| *other == name);
-    found.map(|&(_, algorithm)| algorithm)
+    ALL.iter().copied().find(|&it| name_of(it) == name)
 }
 
 pub(super) fn name_of(algorithm: Algorithm) -> &'static str {
-    let found = NAMED.iter().find(|(_, other)| *other == algorithm);
-    found.map_or("", |(name, _)| name)
+    algorithm.rfc9421_name().unwrap_or_default()
 }
 
 /// The names, for an error message.

@@ -24,7 +24,7 @@ pub(super) fn write(
     message: &mut Message<'_>,
 ) -> Result<(), Error> {
     let (path, sent_query) = request.path_and_query()?;
-    let is_s3 = fields.scope()?.service == "s3";
+    let is_s3 = fields.scope()?.is_s3();
     message.method(request.method()?).literal("\n");
     // An S3 path is an object's name, so it is neither normalised nor escaped again.
     message

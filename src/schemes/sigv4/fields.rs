@@ -14,6 +14,7 @@ use crate::{
 
 pub(super) const ALGORITHM: &str = "AWS4-HMAC-SHA256";
 pub(super) const SIGNATURE_PARAMETER: &str = "X-Amz-Signature";
+const EXPIRES: &str = "X-Amz-Expires";
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Place {
@@ -36,6 +37,12 @@ pub(super) struct Scope<'a> {
     pub date: &'a str,
     pub region: &'a str,
     pub service: &'a str,
+}
+
+impl Scope<'_> {
+    pub fn is_s3(&self) -> bool {
+        self.service == "s3"
+    }
 }
 
 impl Fields {
@@ -80,13 +87,20 @@ impl Fields {
         let pairs = query::pairs(sent)?;
         let parameter = |name| text(name, query::required_parameter(&pairs, name)?);
         check_algorithm(parameter("X-Amz-Algorithm")?.as_bytes())?;
-        Ok(Self {
+        let fields = Self {
             credential: parameter("X-Amz-Credential")?,
             signed_headers: parameter("X-Amz-SignedHeaders")?,
             signature: parameter(SIGNATURE_PARAMETER)?,
             time: parameter("X-Amz-Date")?,
-            expires: Some(parameter("X-Amz-Expires")?),
-        })
+            expires: query::parameter(&pairs, EXPIRES)?
+                .map(|value| text(EXPIRES, value))
+                .transpose()?,
+        };
+        // Only S3 demands a lifetime, and AWS's Go signer writes none unless it is told to.
+        if fields.expires.is_none() && fields.scope()?.is_s3() {
+            return Err(Error::missing_field(EXPIRES));
+        }
+        Ok(fields)
     }
 
     pub fn scope(&self) -> Result<Scope<'_>, Error> {

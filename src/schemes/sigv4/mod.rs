@@ -57,7 +57,8 @@ impl AwsSigV4 {
         }
     }
 
-    /// `aws-sigv4-query`: a presigned URL, valid for its `X-Amz-Expires`.
+    /// `aws-sigv4-query`: a presigned URL, valid for its `X-Amz-Expires`. Outside S3 that may be
+    /// left out, and the window then applies.
     pub fn query() -> Self {
         Self {
             place: Place::Query,

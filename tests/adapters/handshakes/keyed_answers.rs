@@ -21,8 +21,13 @@ fn xs_answer_is_never_a_usable_signature() {
             send(server, &get("/?crc_token=Y2hlY2s%3D&nonce=1")).json(),
             json!({"response_token": signature})
         );
-        let as_event = post("/", "Y2hlY2s=").with_header("x-twitter-webhooks-signature", signature);
-        assert_eq!(send(server, &as_event).status, 401);
+        for name in [
+            "x-twitter-webhooks-signature",
+            "x-twitter-webhooks-signature-oauth2",
+        ] {
+            let as_event = post("/", "Y2hlY2s=").with_header(name, &*signature);
+            assert_eq!(send(server, &as_event).status, 401);
+        }
 
         for token in [
             "%7B%7D",

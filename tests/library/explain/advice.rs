@@ -157,3 +157,41 @@ fn both_of_shopifys_secrets_are_named() {
     let advice = expect("shopify", &signed_under("shopify", "another"), &[Unknown]);
     assert!(advice.contains("app's client secret") && advice.contains("store's admin"));
 }
+
+#[test]
+fn a_pinned_endpoint_is_never_sent_to_a_scheme_that_ignores_the_pin() {
+    let pinned = countersign::schemes::StandardWebhooks.for_endpoint("ep_1");
+    let keys = TestKeys::new(&pinned.spec(), "seed").unwrap();
+    let v1a_signer = Signer::new(scheme("standard-webhooks"), keys.signing).unwrap();
+    let request = signed_by(&v1a_signer, post(URL, BODY));
+    let verifier = Verifier::new(pinned, keys.verifying).unwrap();
+    let explanation = verifier.explain(&request.as_request());
+    let fix = explanation.findings()[0].fix();
+    assert!(
+        fix.starts_with("Have the sender sign it as standard-webhooks"),
+        "{fix}"
+    );
+}
+
+#[test]
+fn only_a_sender_whose_retries_keep_their_time_is_given_a_wider_window() {
+    for (id, now, is_advised) in [
+        ("linear", NOW + 3600, true),
+        ("mailgun", NOW + 3600, true),
+        ("sendgrid", NOW + 3600, true),
+        ("linear", NOW - 3600, false),
+        ("stripe", NOW + 3600, false),
+    ] {
+        let keys = TestKeys::new(&scheme(id).spec(), "seed").unwrap();
+        let signer = Signer::new(scheme(id), keys.signing).unwrap();
+        let request = signed_by(&signer.with_clock(at(NOW)), post(URL, BODY));
+        let verifier = Verifier::new(scheme(id), keys.verifying).unwrap();
+        let explanation = verifier.with_clock(at(now)).explain(&request.as_request());
+        assert_eq!(causes(&explanation), [ClockSkew]);
+        let error = explanation.verdict().unwrap_err().to_string();
+        for text in [&error, explanation.findings()[0].fix()] {
+            let says = ["keep their first time", "`window`"].map(|it| text.contains(it));
+            assert_eq!(says, [is_advised; 2], "{id}: {text}");
+        }
+    }
+}

@@ -14,6 +14,8 @@ from . import (
     paypal,
     public_key_headers,
     rfc9421,
+    sigv4_no_expiry,
+    standard_webhooks_v2a,
     truelayer,
     web_bot_auth,
 )
@@ -33,6 +35,8 @@ def suites() -> list[Suite]:
         *paypal.suites(),
         *public_key_headers.suites(),
         *rfc9421.suites(),
+        *sigv4_no_expiry.suites(),
+        *standard_webhooks_v2a.suites(),
         *truelayer.suites(),
         *web_bot_auth.suites(),
     ]

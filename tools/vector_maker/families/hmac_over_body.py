@@ -10,7 +10,7 @@ from make_vectors import NOW
 from reference import JSON_BODY, KEY_BYTES, TEXT_KEY, Request, Sign, b64, mac, templated
 from vector_marks import CHOICE
 
-from ..cases import DAY, SAMPLE, Case, Suite, basic_cases, changed, send, without_header
+from ..cases import DAY, SAMPLE, Case, Suite, basic_cases, changed, send, with_other_body, without_header
 
 WRONG_HEX = "0" * 64
 
@@ -138,6 +138,23 @@ def woocommerce() -> Suite:
     return Suite("woocommerce", TEXT_KEY, cases)
 
 
+def x_twitter() -> Suite:
+    client_secret = "client-secret"
+    sign = over_body("x-twitter-webhooks-signature", "sha256={sig}", b64)
+    sign_oauth2 = over_body("x-twitter-webhooks-signature-oauth2", "sha256={sig}", b64, key=client_secret)
+    alone, both = send(sign_oauth2), send(sign_oauth2, send(sign))
+    oauth2_cases = [
+        Case("only the OAuth 2.0 header", alone, "ok", secret=client_secret),
+        Case("only the OAuth 2.0 header, tampered", with_other_body(alone), "mismatch", secret=client_secret),
+        Case("only the OAuth 2.0 header, and the consumer secret", alone, "mismatch"),
+        Case("both headers, and the client secret", both, "ok", secret=client_secret),
+        Case("both headers, and the consumer secret", both, "ok"),
+        Case("both headers, and another secret", both, "mismatch", secret="another"),
+    ]
+    source = CHOICE + "we read the OAuth 2.0 header, which only third parties describe"
+    return Suite("x-twitter", TEXT_KEY, [*basic_cases(sign), *(replace(it, source=source) for it in oauth2_cases)])
+
+
 def suites() -> list[Suite]:
     without_quirks = {
         "checkout-com": over_body("Cko-Signature"),
@@ -146,7 +163,6 @@ def suites() -> list[Suite]:
         "notion": over_body("X-Notion-Signature", "sha256={sig}"),
         "quickbooks": over_body("intuit-signature", encode=b64),
         "terraform": over_body("X-TFE-Notification-Signature", digest="sha512"),
-        "x-twitter": over_body("x-twitter-webhooks-signature", "sha256={sig}", b64),
     }
     plain = [Suite(scheme, TEXT_KEY, basic_cases(sign)) for scheme, sign in without_quirks.items()]
-    return [*plain, asana(), cal_com(), circleci(), easypost(), gitea(), mollie(), pusher(), woocommerce()]
+    return [*plain, asana(), cal_com(), circleci(), easypost(), gitea(), mollie(), pusher(), woocommerce(), x_twitter()]

@@ -1,4 +1,4 @@
-"""Mastodon: the Cavage draft of HTTP signatures, or RFC 9421, with RSA."""
+"""Mastodon: the Cavage draft of HTTP signatures, with RSA, or RFC 9421 with RSA or Ed25519."""
 
 import hashlib
 from dataclasses import dataclass, replace
@@ -10,7 +10,7 @@ from reference import Request, Signed, b64
 
 from ..cases import Case, Suite, basic_cases, changed, send, window_cases, with_other_body
 from ..key_forms import pem
-from ..keys import rsa_key, rsa_pkcs1
+from ..keys import ed25519_key, rsa_key, rsa_pkcs1
 from ..message_signatures import MessageSigner, quoted
 
 KEY_ID = "https://example.org/users/ada#main-key"
@@ -99,5 +99,22 @@ def rfc9421_cases() -> list[Case]:
     ]
 
 
+def ed25519_cases() -> list[Case]:
+    def signed(parameters: str = "") -> Request:
+        components = quoted("@method", "@target-uri", "content-digest")
+        return send(MessageSigner(ed25519_key().sign, components, f';keyid="{KEY_ID}"{parameters}'), POST)
+
+    public = pem(ed25519_key())
+    return [
+        Case("Ed25519", signed(';alg="ed25519"'), "ok", secret=public),
+        Case("Ed25519 with no alg", signed(), "ok", secret=public),
+        Case("Ed25519, tampered", with_other_body(signed()), "mismatch", secret=public),
+        Case("Ed25519 under another key", signed(), "mismatch", secret=pem(ed25519_key("other"))),
+        Case("Ed25519, where the key is RSA", signed(), "mismatch"),
+        Case("Ed25519 under the alg of RSA", signed(';alg="rsa-v1_5-sha256"'), "malformed", secret=public),
+    ]
+
+
 def suites() -> list[Suite]:
-    return [Suite("mastodon", pem(rsa_key()), [*cavage_cases(), *hs2019_cases(), *rfc9421_cases()])]
+    cases = [*cavage_cases(), *hs2019_cases(), *rfc9421_cases(), *ed25519_cases()]
+    return [Suite("mastodon", pem(rsa_key()), cases)]

@@ -6,7 +6,7 @@ from make_vectors import NOW
 from reference import Request, Sign, Signed, b64, templated
 from vector_marks import CHOICE
 
-from ..cases import SAMPLE, Case, Suite, basic_cases, changed, send, window_cases, without_header
+from ..cases import SAMPLE, Case, Suite, basic_cases, changed, send, window_cases, with_other_body, without_header
 from ..certificates import certificate_pem, self_signed
 from ..jws import compact_json, merged
 from ..key_forms import base64_der, jwk, jwks, one_line_pem, pem, pkcs1_pem
@@ -55,8 +55,14 @@ def github_ecdsa() -> Suite:
     identifier = hashlib.sha256(pem(key).encode()).hexdigest()
     headers = {"Github-Public-Key-Identifier": identifier, "Github-Public-Key-Signature": "{sig}"}
     sign = templated("{body}", headers, b64, ecdsa_der(key))
+    copilots_headers = {name.replace("Github", "X-GitHub"): value for name, value in headers.items()}
+    copilots = send(templated("{body}", copilots_headers, b64, ecdsa_der(key)))
+    either_name = CHOICE + "Copilot's header names verify too, which secret scanning does not need"
     cases = [
         *basic_cases(sign),
+        Case("Copilot's header names", copilots, "ok", source=either_name),
+        Case("Copilot's header names, tampered", with_other_body(copilots), "mismatch", source=either_name),
+        Case("both sets of header names", send(sign, copilots), "ok"),
         Case("a signature that is not DER", send(templated("{body}", headers, b64, ecdsa_fixed(key))), "mismatch"),
         Case(
             "the key in a certificate",

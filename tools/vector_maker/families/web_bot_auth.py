@@ -8,7 +8,7 @@ from vector_marks import BY_NAME, CHOICE
 
 from ..cases import DAY, Case, Suite, basic_cases, changed, send, window_cases
 from ..key_forms import Key, jwk, jwks, thumbprint
-from ..keys import ed25519_key, rsa_key, rsa_pss_sha512
+from ..keys import P256, P384, SHA384, Compute, ec_key, ecdsa_fixed, ed25519_key, rsa_key, rsa_pkcs1, rsa_pss_sha512
 from ..message_signatures import MessageSigner, quoted
 
 AGENT = '"https://example.org"'
@@ -41,6 +41,29 @@ def choice_cases(sign: MessageSigner) -> list[Case]:
             "ok",
             options={"allow_unsigned_body": True},
             source=unsigned_body,
+        ),
+    ]
+
+
+def named_key_cases(sign: MessageSigner) -> list[Case]:
+    """The draft has a JWK's `alg` take the names of RFC 9421."""
+    rsa, p256, p384 = rsa_key(), ec_key(P256), ec_key(P384)
+    signers: dict[str, tuple[Key, Compute]] = {
+        "rsa-pss-sha512": (rsa, rsa_pss_sha512(rsa)),
+        "rsa-v1_5-sha256": (rsa, rsa_pkcs1(rsa)),
+        "ecdsa-p256-sha256": (p256, ecdsa_fixed(p256)),
+        "ecdsa-p384-sha384": (p384, ecdsa_fixed(p384, SHA384)),
+    }
+    sent = {
+        name: send(replace(sign, compute=compute, parameters=parameters(key, name)), PAGE)
+        for name, (key, compute) in signers.items()
+    }
+    paddings = [("rsa-pss-sha512", "rsa-v1_5-sha256"), ("rsa-v1_5-sha256", "rsa-pss-sha512")]
+    return [
+        *(Case(f"a key for {name}", sent[name], "ok", secret=jwk(key, alg=name)) for name, (key, _) in signers.items()),
+        *(
+            Case(f"{used} under a key for {own}", sent[used], "mismatch", secret=jwk(rsa, alg=own))
+            for used, own in paddings
         ),
     ]
 
@@ -79,4 +102,4 @@ def suites() -> list[Suite]:
         Case("the second key of a directory", good, "ok", secret=jwks(jwk(ed25519_key("other")), secret)),
         Case("an HMAC keyed with the public key", send(with_hmac, PAGE), "malformed"),
     ]
-    return [Suite("web-bot-auth", secret, [*cases, *choice_cases(sign)])]
+    return [Suite("web-bot-auth", secret, [*cases, *named_key_cases(sign), *choice_cases(sign)])]

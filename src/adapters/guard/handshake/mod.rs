@@ -5,6 +5,7 @@ mod registrations;
 mod reply;
 mod responder;
 mod signed;
+mod standard_webhooks;
 mod unsigned;
 mod x_twitter;
 

@@ -1,9 +1,7 @@
 //! One vendor's handshake, with whatever it takes to answer it.
 
-use std::sync::Arc;
-
 use super::{ebay, registrations::Registrations};
-use crate::{ConfigError, Secret, Verifier, crypto::KeyRing, scheme::Handshake};
+use crate::{ConfigError, Secret, Verifier, scheme::Handshake};
 
 /// No check is nearly this long, so larger bodies need not be parsed.
 pub(super) const MAX_CHECK_LENGTH: usize = 16 << 10;
@@ -14,8 +12,8 @@ pub(in crate::adapters::guard) struct Responder {
     pub(super) handshake: Handshake,
     /// The token that Meta sends with its check, or that goes into the answer to eBay's.
     pub(super) verify_token: Option<Secret>,
-    /// The verifier's own keys. X's check is not signed, so no look-up runs for it.
-    pub(super) ring: Arc<KeyRing>,
+    /// The sender's verifier with its own keys, since no look-up runs for an unsigned check.
+    pub(super) verifier: Verifier,
     pub(super) registrations: Registrations,
 }
 
@@ -60,7 +58,7 @@ impl Responder {
         Self {
             handshake,
             verify_token,
-            ring: verifier.ring.clone(),
+            verifier: verifier.clone(),
             registrations: Registrations::default(),
         }
     }

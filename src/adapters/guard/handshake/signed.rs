@@ -7,11 +7,11 @@ use serde_json::{Value, json};
 use super::{
     reply::{is_base64, json, no_content, plain_text},
     responder::{MAX_CHECK_LENGTH, Responder},
-    x_twitter,
+    standard_webhooks, x_twitter,
 };
 use crate::{
     Error, Request, Verified, Verifier,
-    crypto::Sink,
+    crypto::{Key, Sink},
     parse::hex,
     scheme::{Handshake, View},
 };
@@ -28,6 +28,10 @@ impl Responder {
         if self.handshake == Handshake::XTwitter && x_twitter::is_answered(request.body) {
             let reason = "could be a crc_token, whose signature anyone can ask for";
             return Some(Err(Error::malformed("the body", reason)));
+        }
+        if self.handshake == Handshake::StandardWebhooks {
+            let key = matching_key(verifier, verified)?;
+            return standard_webhooks::answer(&verifier.view(request), key);
         }
         let is_small_post = request.method == "POST" && request.body.len() <= MAX_CHECK_LENGTH;
         let body: Value = is_small_post.then(|| serde_json::from_slice(request.body).ok())??;
@@ -66,6 +70,11 @@ impl Responder {
     }
 }
 
+fn matching_key<'v>(verifier: &'v Verifier, verified: &Verified) -> Option<&'v Key> {
+    let mut keys = verifier.ring.keys.iter();
+    keys.find(|key| key.index == verified.key_index())
+}
+
 fn is_terraform_verification(body: &Value) -> bool {
     let notifications = body["notifications"].as_array().map(Vec::as_slice);
     matches!(notifications, Some([only]) if only["trigger"] == "verification")
@@ -88,12 +97,7 @@ fn answer_zoom(
             "is not made of letters, digits and - _ + / =",
         ));
     }
-    let key = verifier
-        .ring
-        .keys
-        .iter()
-        .find(|key| key.index == verified.key_index())
-        .ok_or(Error::UnknownKey)?;
+    let key = matching_key(verifier, verified).ok_or(Error::UnknownKey)?;
     let mut mac = key.start(None);
     mac.write(token.as_bytes());
     Ok(json(

@@ -9,7 +9,7 @@ use super::{
     ebay,
     reply::plain_text,
     responder::{MAX_CHECK_LENGTH, Responder},
-    x_twitter,
+    standard_webhooks, x_twitter,
 };
 use crate::{
     Error,
@@ -51,11 +51,12 @@ impl Responder {
             (Meta, "GET") => self.answer_meta(sent),
             (Notion, "POST") => self.answer_notion(view),
             (Slack, "POST") => ok_if(parameter(request.body, "ssl_check")? == b"1"),
+            (StandardWebhooks, _) => standard_webhooks::answer_unless_signed(&self.verifier, view),
             (WooCommerce, "POST") => {
                 ok_if(digits(request.body.strip_prefix(b"webhook_id=")?).is_some())
             }
             (XTwitter, "GET") => Some(x_twitter::answer(
-                &self.ring,
+                &self.verifier.ring,
                 &parameter(sent, x_twitter::TOKEN)?,
             )),
             _ => None,

@@ -88,6 +88,11 @@ fn candidates(
     for (_, mut scheme) in registry.iter() {
         if scheme.spec().lacks_recipient() {
             scheme = args.scheme.recipient.pin(scheme)?;
+        } else if let Ok(pinned) = args.scheme.recipient.pin(scheme.clone())
+            && !pinned.spec().lacks_recipient()
+        {
+            // A scheme that works without a recipient may still take one.
+            scheme = pinned;
         }
         match scheme.spec().lacks_recipient() {
             true => unpinned.push(scheme),

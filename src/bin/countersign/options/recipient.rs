@@ -11,7 +11,7 @@ use crate::outcome::Fatal;
 #[group(skip)]
 pub struct RecipientArgs {
     /// paypal: the webhook id; aws-sns: the topic's ARN; apple-app-store: the bundle id;
-    /// google-pubsub: the audience
+    /// google-pubsub: the audience; standard-webhooks: the endpoint's id, for v2a signatures
     #[arg(long, value_name = "ID", help_heading = HEADING)]
     recipient: Option<String>,
     /// apple-app-store: Production or Sandbox

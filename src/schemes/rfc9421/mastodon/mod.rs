@@ -5,12 +5,18 @@ use core::time::Duration;
 
 use parameters::Parameters;
 
-use super::{base, component::SIGNATURE_INPUT, input::SignatureInput, labels, structured};
+use super::{
+    base, component::SIGNATURE_INPUT, digest::CONTENT_DIGEST, input::SignatureInput, labels,
+    structured,
+};
 use crate::{Error, scheme::*};
 
 const CLOCK_SKEW: Duration = Duration::from_secs(3600);
 const USUAL_LIFETIME: Duration = Duration::from_secs(300);
 const LONGEST_LIFETIME: Duration = Duration::from_secs(12 * 3600);
+
+/// The older form has only the first.
+const ALGORITHMS: [Algorithm; 2] = [Algorithm::RsaPkcs1Sha256, Algorithm::Ed25519];
 
 const DEFAULT_KEY_ID: &str = "https://social.example/actor#main-key";
 
@@ -24,8 +30,9 @@ const DEFAULT_KEY_ID: &str = "https://social.example/actor#main-key";
 /// ```
 ///
 /// A request with a `Signature-Input` is read as RFC 9421 instead. It must cover `@method` and
-/// `@target-uri`, so the verifier needs its [origin](crate::Verifier::with_origin). The signer uses
-/// that form if the request already lists its components there.
+/// `@target-uri`, so the verifier needs its [origin](crate::Verifier::with_origin). Only that form
+/// may use Ed25519. The signer writes it for such a key, or if the request already lists its
+/// components there.
 ///
 /// A signature lasts until its `expires`, 12 hours at most, or else for 5 minutes. An hour is
 /// allowed at both ends for clocks that differ. Anyone can make a key, so check that the key's owner
@@ -35,7 +42,8 @@ pub struct Mastodon;
 
 impl SignatureScheme for Mastodon {
     fn spec(&self) -> Spec {
-        Spec::new("mastodon", Algorithm::RsaPkcs1Sha256)
+        Spec::new("mastodon", ALGORITHMS[0])
+            .with_algorithm(ALGORITHMS[1])
             .with_key(KeyFormat::PublicKey, "the actor's publicKeyPem")
             .with_window(CLOCK_SKEW)
     }
@@ -69,10 +77,13 @@ impl SignatureScheme for Mastodon {
     }
 
     fn attach(&self, request: &View<'_>, draft: &mut Draft<'_>) -> Result<(), Error> {
-        if !uses_rfc9421(request) {
+        let mut input = if uses_rfc9421(request) {
+            only_input(request)?
+        } else if draft.algorithm() == Algorithm::Ed25519 {
+            default_input(request)?
+        } else {
             return cavage::attach(request, draft, draft.key_id().unwrap_or(DEFAULT_KEY_ID));
-        }
-        let mut input = only_input(request)?;
+        };
         let key_id = draft.key_id().or(input.string("keyid")?);
         let key_id = key_id.unwrap_or(DEFAULT_KEY_ID).to_owned();
         input.set_times(draft, None)?;
@@ -102,10 +113,18 @@ fn only_input(request: &View<'_>) -> Result<SignatureInput, Error> {
     }
 }
 
+fn default_input(request: &View<'_>) -> Result<SignatureInput, Error> {
+    let mut names = vec!["@method", "@target-uri"];
+    if !request.request().body.is_empty() || request.method()?.eq_ignore_ascii_case("POST") {
+        names.push(CONTENT_DIGEST);
+    }
+    Ok(SignatureInput::new("sig1".into(), &names))
+}
+
 /// Fills in the claim, and returns the lifetime that the sender signed, if any.
 fn read_rfc9421(request: &View<'_>, claim: &mut Claim<'_>) -> Result<Option<Duration>, Error> {
     let inputs = vec![only_input(request)?];
-    let signed = labels::signed(request, inputs, &[Algorithm::RsaPkcs1Sha256])?;
+    let signed = labels::signed(request, inputs, &ALGORITHMS)?;
     let input = labels::read(&signed, claim)?;
     input.required_string("keyid")?;
     input.require(r#""@method""#)?;

@@ -10,7 +10,7 @@ use super::{
     labels::{self, Label},
     structured,
 };
-use crate::{Error, scheme::*};
+use crate::{Error, parse::url::split_query, scheme::*};
 
 const TAG: &str = "web-bot-auth";
 
@@ -46,7 +46,8 @@ const DEFAULT_KEY_ID: &str = "test-key";
 /// agent sent a request, and not that the agent is welcome.
 ///
 /// A key's id is `{URL of the key set}#{keyid}`, or `keyid` alone where the request names no key
-/// set. The signer takes [its key id](crate::Signer::with_key_id) in the same forms.
+/// set. The signer takes [its key id](crate::Signer::with_key_id) in the same forms. A key
+/// source leaves the URL's query out of [`Verified::key_id`](crate::Verified::key_id).
 #[derive(Debug, Clone, Copy, Default)]
 pub struct WebBotAuth;
 
@@ -59,6 +60,7 @@ impl SignatureScheme for WebBotAuth {
             .with_window(WINDOW)
             .with_nonce(NonceUse::SingleUse, NonceStyle::Hex);
         spec.habits.is_open_to_anyone = true;
+        spec.habits.identify = Some(identity);
         spec
     }
 
@@ -69,7 +71,9 @@ impl SignatureScheme for WebBotAuth {
             input.require(r#""@authority""#)?;
         }
         let key_id = key_id(request, input)?;
-        if request.looked_up_key().is_some_and(|it| it != key_id) {
+        if let Some(looked_up) = request.looked_up_key()
+            && identity(looked_up) != identity(&key_id)
+        {
             return Err(Error::Mismatch);
         }
         let lifetime = input.lifetime()?;
@@ -142,6 +146,15 @@ fn key_id(request: &View<'_>, input: &SignatureInput) -> Result<String, Error> {
         Some(url) => format!("{url}#{key_id}"),
         None => key_id.into(),
     })
+}
+
+/// A key set is fetched with its query, but is named without it. Otherwise one agent could go by
+/// any number of names.
+fn identity(key_id: &str) -> String {
+    match key_id.split_once('#') {
+        Some((url, thumbprint)) => format!("{}#{thumbprint}", split_query(url).0),
+        None => key_id.into(),
+    }
 }
 
 fn default_input(request: &View<'_>) -> Result<SignatureInput, Error> {
