@@ -1,5 +1,8 @@
 //! A ShadowFeed provider: one paid feed, which ShadowFeed's signed calls get free, and the
 //! manifest.
+//!
+//! Set `SHADOWFEED_PARTNER_SECRET` and `FACILITATOR_URL`. `FACILITATOR_TOKEN` is a bearer token for a
+//! hosted facilitator, and `OTHER_OFFER` is one more way to pay, as JSON.
 
 use std::env;
 
@@ -26,7 +29,10 @@ const TESTNET_ADDRESS: &str = "ST1HPYXBEEHJQ4WV9CXQ20SBRC5PQ0V3544BD2GEW";
 async fn main() -> Result<(), Box<dyn std::error::Error>> {
     let setting = |name| env::var(name).map_err(|_| format!("set {name}"));
     let verifier = Verifier::new(ShadowFeed, setting("SHADOWFEED_PARTNER_SECRET")?)?;
-    let facilitator = HttpFacilitator::new(&setting("FACILITATOR_URL")?)?;
+    let mut facilitator = HttpFacilitator::new(&setting("FACILITATOR_URL")?)?;
+    if let Ok(token) = env::var("FACILITATOR_TOKEN") {
+        facilitator = facilitator.with_header("authorization", &format!("Bearer {token}"))?;
+    }
 
     let port: u16 = env::var("PORT").map_or(Ok(3000), |port| port.parse())?;
     let listener = tokio::net::TcpListener::bind(("127.0.0.1", port)).await?;
@@ -37,7 +43,7 @@ async fn main() -> Result<(), Box<dyn std::error::Error>> {
     resource.description = Some(DESCRIPTION.into());
     resource.mime_type = Some("application/json".into());
     // Testnet STX is free, so drop that offer before launch.
-    let paywall = PaywallLayer::new(
+    let mut paywall = PaywallLayer::new(
         facilitator,
         Requirement::exact(STACKS_TESTNET, PRICE, "STX", TESTNET_ADDRESS),
     )
@@ -48,6 +54,9 @@ async fn main() -> Result<(), Box<dyn std::error::Error>> {
         MAINNET_ADDRESS,
     ))
     .with_resource(resource);
+    if let Ok(offer) = env::var("OTHER_OFFER") {
+        paywall = paywall.or(serde_json::from_str(&offer)?);
+    }
 
     let feed = Feed::new("whale-alerts", "Whale alerts", FEED, PRICE);
     let feed = feed.with_description(DESCRIPTION).with_category("on-chain");

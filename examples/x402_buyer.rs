@@ -1,7 +1,8 @@
-//! Fetches a URL, and pays for it in STX if it asks.
+//! Fetches a URL, and pays for it if it asks.
 //!
 //! Usage: `x402_buyer URL COMMAND...`, with `MAX_STX` set to the most to pay. `NETWORK` is the
-//! Stacks testnet unless it is set.
+//! Stacks testnet unless it is set. To pay in another asset, set `ASSET`, and `MAX_UNITS` to the
+//! most to pay in its smallest unit.
 //!
 //! COMMAND is the wallet. It gets the offer as JSON in its last argument, and prints the signed
 //! payload, such as `{"transaction":"8080..."}`.
@@ -10,6 +11,7 @@ use std::{
     env,
     error::Error,
     process::{Command, ExitCode, Stdio},
+    time::Duration,
 };
 
 use countersign::x402::{
@@ -17,6 +19,7 @@ use countersign::x402::{
 };
 use reqwest::redirect::Policy;
 use reqwest_middleware::ClientBuilder;
+use reqwest_retry::{RetryTransientMiddleware, policies::ExponentialBackoff};
 use serde_json::{Map, Value};
 
 type AnyError = Box<dyn Error + Send + Sync>;
@@ -52,19 +55,31 @@ async fn main() -> Result<ExitCode, AnyError> {
         arguments: words.collect(),
     };
     let network = env::var("NETWORK").unwrap_or(STACKS_TESTNET.into());
-    let max_price = Amount::from_stx(&env::var("MAX_STX").map_err(|_| "set MAX_STX")?)?;
+    let setting = |name| env::var(name).map_err(|_| format!("set {name}"));
+    let (asset, max_price) = match env::var("ASSET") {
+        Ok(asset) => (asset, Amount::new(setting("MAX_UNITS")?.parse()?)),
+        Err(_) => ("STX".into(), Amount::from_stx(&setting("MAX_STX")?)?),
+    };
 
+    // A payment that is still pending gets a 502. Each retry presents that same payment.
+    let retries = ExponentialBackoff::builder()
+        .retry_bounds(Duration::from_millis(250), Duration::from_secs(2))
+        .build_with_max_retries(3);
     let client = reqwest::Client::builder().redirect(Policy::none());
     let client = ClientBuilder::new(client.build()?)
+        .with(RetryTransientMiddleware::new_with_policy(retries))
         .with(Buyer::new(
             wallet,
-            Allowance::new(network, "STX", max_price),
+            Allowance::new(network, asset, max_price),
         ))
         .build();
     let response = client.get(url).send().await?;
 
     if let Some(purchase) = Purchase::of(&response) {
-        eprintln!("sent a payment of {} microSTX", purchase.offer.amount);
+        eprintln!(
+            "sent {} of the asset's smallest unit",
+            purchase.offer.amount
+        );
         eprintln!("receipt: {}", serde_json::to_string(&purchase.receipt)?);
     }
     if let Some(reason) = Unpaid::of(&response) {

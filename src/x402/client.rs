@@ -1,8 +1,8 @@
 //! A facilitator over HTTP.
 
-use std::{fmt, time::Duration};
+use std::{error::Error, fmt, time::Duration};
 
-use http::{Request, StatusCode, header::CONTENT_TYPE};
+use http::{HeaderMap, HeaderValue, Request, StatusCode, Uri, header::CONTENT_TYPE};
 use http_body_util::{BodyExt, Limited};
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -10,6 +10,7 @@ use serde_json::{Value, json};
 use super::{
     Amount, Facilitator, FacilitatorError, FacilitatorFuture, PaymentPayload, Requirement,
     Settlement, Validity,
+    credentials::Credentials,
     wire::{VERSION, amount_if_readable, to_json},
 };
 use crate::{
@@ -22,12 +23,13 @@ const VERIFY_TIMEOUT: Duration = Duration::from_secs(10);
 /// The Stacks facilitator waits 75 s for a block, and makes 27 calls to its node besides.
 const SETTLE_TIMEOUT: Duration = Duration::from_secs(120);
 
-/// A facilitator's `/verify` and `/settle` routes. It never repeats a call, and needs a Tokio
-/// runtime.
+/// A facilitator's `/verify` and `/settle` routes. It never repeats a call or follows a redirect,
+/// and needs a Tokio runtime.
 #[derive(Clone)]
 pub struct HttpFacilitator {
     client: HttpClient,
     base: String,
+    credentials: Credentials,
     verify_timeout: Duration,
     settle_timeout: Duration,
 }
@@ -60,9 +62,31 @@ impl HttpFacilitator {
         Ok(Self {
             client,
             base,
+            credentials: Credentials::default(),
             verify_timeout: VERIFY_TIMEOUT,
             settle_timeout: SETTLE_TIMEOUT,
         })
+    }
+
+    /// Sends this header with every call, such as an API key. It shows in no error or `Debug`
+    /// output.
+    pub fn with_header(mut self, name: &str, value: &str) -> Result<Self, ConfigError> {
+        self.credentials.set_header(name, value)?;
+        Ok(self)
+    }
+
+    /// Asks `source` for headers before each call, such as a short-lived token for one route.
+    ///
+    /// It gets the URL that is about to be sent a POST, and its time counts towards that call's
+    /// limit. Its headers replace any of the same name from [`with_header`](Self::with_header). If it
+    /// fails, no call is made. Its error is not shown, since that may quote a key.
+    #[must_use]
+    pub fn with_headers_from<F>(mut self, source: impl Fn(Uri) -> F + Send + Sync + 'static) -> Self
+    where
+        F: Future<Output = Result<HeaderMap, Box<dyn Error + Send + Sync>>> + Send + 'static,
+    {
+        self.credentials.set_source(source);
+        self
     }
 
     /// Sets how long `/verify` may take: 10 seconds by default.
@@ -96,14 +120,12 @@ impl HttpFacilitator {
             "paymentRequirements": requirement,
         }));
         let exchange = async {
-            let request = Request::post(format!("{}{route}", self.base))
-                .header(CONTENT_TYPE, "application/json");
-            let (head, body) = self
-                .client
-                .request(request.body(body.into())?)
-                .await?
-                .into_parts();
-            Ok::<_, Box<dyn std::error::Error + Send + Sync>>((
+            let mut request = Request::post(format!("{}{route}", self.base)).body(body.into())?;
+            let mut headers = self.credentials.headers_for(request.uri()).await?;
+            headers.insert(CONTENT_TYPE, HeaderValue::from_static("application/json"));
+            *request.headers_mut() = headers;
+            let (head, body) = self.client.request(request).await?.into_parts();
+            Ok::<_, Box<dyn Error + Send + Sync>>((
                 head.status,
                 Limited::new(body, MAX_ANSWER_LENGTH).collect().await?,
             ))
@@ -113,6 +135,12 @@ impl HttpFacilitator {
             .map_err(|_| FacilitatorError::TimedOut)?;
         let (status, body) =
             answered.map_err(|error| FacilitatorError::Failed(root_cause(&*error)))?;
+        // Such an answer may quote the credentials, and a reason would reach the buyer.
+        if matches!(status, StatusCode::UNAUTHORIZED | StatusCode::FORBIDDEN) {
+            return Err(FacilitatorError::Failed(format!(
+                "{route} answered {status}: check the credentials for it"
+            )));
+        }
         let body = body.to_bytes();
         // serde would also read a struct out of an array.
         let answer = serde_json::from_slice(&body)
@@ -196,7 +224,7 @@ impl Facilitator for HttpFacilitator {
     }
 }
 
-/// Leaves out the URL, whose path may hold an API key.
+/// Leaves out the credentials, and the URL, whose path may hold an API key.
 impl fmt::Debug for HttpFacilitator {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("HttpFacilitator").finish_non_exhaustive()

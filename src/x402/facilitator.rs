@@ -20,7 +20,10 @@ pub trait Facilitator: Send + Sync + 'static {
         requirement: &'a Requirement,
     ) -> FacilitatorFuture<'a, Validity>;
 
-    /// Moves the money. It is called at most once for a request.
+    /// Moves the money, at most once for a payment.
+    ///
+    /// It is called once for a request, and once more if it answers `settlement_pending` with a
+    /// transaction id. A payment that it left undecided comes back with no call to `verify`.
     fn settle<'a>(
         &'a self,
         payment: &'a PaymentPayload,

@@ -14,7 +14,10 @@ mod buyer;
 #[cfg(feature = "x402")]
 mod client;
 #[cfg(feature = "x402")]
+mod credentials;
+#[cfg(feature = "x402")]
 mod facilitator;
+mod flow;
 #[cfg(feature = "x402")]
 mod manifest;
 #[cfg(feature = "x402")]

@@ -13,11 +13,14 @@ use tower_layer::Layer;
 use tower_service::Service;
 
 use super::{
-    Facilitator, PaymentPayload, PaymentRequired, Requirement, Resource, Settlement, Validity,
+    Facilitator, FacilitatorError, PaymentPayload, PaymentRequired, Requirement, Resource,
+    Settlement, Validity,
+    flow::{Flow, declare_upfront},
     refusal::{Cause, Refusal, add_receipt},
     spent::Ledger,
 };
 use crate::{
+    Error,
     replay::{MemoryStore, ReplayStore},
     transport::service::{ResponseFuture, original_uri, take_ready},
 };
@@ -30,6 +33,9 @@ static DEFAULT_STORE: LazyLock<MemoryStore> = LazyLock::new(MemoryStore::new);
 /// The handler runs only after the payment has settled, and finds the [`Settlement`] in the
 /// request's extensions. Under axum add it with `route_layer`, so that nobody pays for a 404 or
 /// 405.
+///
+/// Each offer tells buyers of that order, as `"paymentFlow": "upfront"` in its `extra`. An offer
+/// that names `escrow` or an unknown flow is left out, with an error in the log.
 #[derive(Clone)]
 #[must_use]
 pub struct PaywallLayer {
@@ -48,15 +54,22 @@ impl PaywallLayer {
         };
         Self {
             facilitator: Arc::new(facilitator),
-            offers: vec![offer],
+            offers: Vec::new(),
             resource: None,
             ledger,
         }
+        .or(offer)
     }
 
     /// Adds another way to pay.
     pub fn or(mut self, offer: Requirement) -> Self {
-        self.offers.push(offer);
+        let network = offer.network.clone();
+        match declare_upfront(offer) {
+            Ok(offer) => self.offers.push(offer),
+            Err(reason) => {
+                tracing::error!(target: "countersign", network, reason, "offer left out")
+            }
+        }
         self
     }
 
@@ -80,7 +93,7 @@ impl PaywallLayer {
         }
     }
 
-    /// Sets how long a spent payment is remembered: a week by default.
+    /// Sets how long a spent or undecided payment is remembered: a week by default.
     pub fn with_retention(self, retention: Duration) -> Self {
         Self {
             ledger: Ledger {
@@ -91,32 +104,49 @@ impl PaywallLayer {
         }
     }
 
-    async fn collect(&self, headers: &HeaderMap) -> Result<Settlement, Refusal> {
-        let (payment, offer) = self.read_payment(headers)?;
-        if let Validity::Invalid(reason) = self.facilitator.verify(&payment, offer).await? {
-            return Err(Refusal::of_invalid_payment(reason));
-        }
-        // The payment is reserved only once it is known to be valid, so that junk cannot fill the
-        // store.
-        let reservation = self
-            .ledger
-            .reserve(&payment)
-            .await
-            .map_err(|error| Refusal::of_store(error, None))?;
-        let settlement = match self.settle(&payment, offer).await {
+    async fn collect(&self, request: &Parts) -> Result<Settlement, Refusal> {
+        let (payment, offer) = self.read_payment(&request.headers)?;
+        let resource = self.resource(request);
+        let undecided = self.ledger.undecided_mark(&payment, request, &resource);
+        let reservation = if undecided.is_set().await? {
+            // `/verify` would call the payment used if its transaction has gone through since.
+            self.ledger.reserve_when_free(&payment).await?
+        } else {
+            if let Validity::Invalid(reason) = self.facilitator.verify(&payment, offer).await? {
+                return Err(Refusal::of_invalid_payment(reason));
+            }
+            // The payment is reserved only once it is known to be valid, so that junk cannot fill
+            // the store.
+            self.ledger.reserve(&payment).await?
+        };
+        // The mark comes first, since the buyer may hang up or the process end during `/settle`.
+        let settled = match undecided.set().await {
+            Ok(is_repeat) => self.settle(&payment, offer, is_repeat).await,
+            Err(error) => Err(error.into()),
+        };
+        let settlement = match settled {
             Ok(settlement) => settlement,
             Err(refusal) => {
+                if refusal.is_declined() {
+                    undecided.clear().await;
+                }
                 reservation.cancel().await;
                 return Err(refusal);
             }
         };
         let spent = self.ledger.spend(reservation, &settlement).await;
+        if let Ok(()) | Err(Error::Replayed | Error::AlreadyHandled) = spent {
+            undecided.clear().await;
+        }
         spent.map_err(|error| Refusal::of_store(error, Some(&settlement)))?;
         Ok(settlement)
     }
 
     /// The payment, with the server's own copy of the offer that it takes.
     fn read_payment(&self, headers: &HeaderMap) -> Result<(PaymentPayload, &Requirement), Cause> {
+        if self.offers.is_empty() {
+            return Err(Cause::NoOffer);
+        }
         let mut values = headers.get_all(PaymentPayload::HEADER).iter();
         let header = values.next().ok_or(Cause::Unpaid)?;
         if values.any(|other| other != header) {
@@ -126,6 +156,9 @@ impl PaywallLayer {
         }
         let mut payment = PaymentPayload::from_header(header.as_bytes())
             .map_err(|error| Cause::Unreadable(error.to_string()))?;
+        if Flow::named_by(&payment.accepted).is_some_and(|flow| flow != Flow::Upfront) {
+            return Err(Cause::Declined("the paymentFlow is not upfront".into()));
+        }
         let offer = self
             .offers
             .iter()
@@ -135,29 +168,62 @@ impl PaywallLayer {
         Ok((payment, offer))
     }
 
+    /// `is_repeat` says that an earlier request left this payment undecided.
     async fn settle(
         &self,
         payment: &PaymentPayload,
         offer: &Requirement,
+        is_repeat: bool,
     ) -> Result<Settlement, Refusal> {
+        let first = self.call_settle(payment, offer).await;
+        let Some(pending) = pending_settlement(&first) else {
+            return match first? {
+                settlement if settlement.success => Ok(settlement),
+                // A repeat is also refused when the earlier call moved the money.
+                settlement if is_repeat => Err(Refusal::of_undecided(settlement)),
+                settlement => Err(Refusal::of_failed_settlement(settlement)),
+            };
+        };
+        // Asked again, the facilitator goes on waiting for the transaction that it has broadcast.
+        match self.call_settle(payment, offer).await {
+            Ok(second) if second.success => Ok(second),
+            Ok(second) if !second.transaction.is_empty() => Err(Refusal::of_undecided(second)),
+            _ => Err(Refusal::of_undecided(pending.clone())),
+        }
+    }
+
+    async fn call_settle(
+        &self,
+        payment: &PaymentPayload,
+        offer: &Requirement,
+    ) -> Result<Settlement, FacilitatorError> {
         let mut settlement = self.facilitator.settle(payment, offer).await?;
         if settlement.network.is_empty() {
             settlement.network.clone_from(&offer.network);
         }
-        if settlement.success {
-            Ok(settlement)
-        } else {
-            Err(Refusal::of_failed_settlement(settlement))
-        }
+        Ok(settlement)
+    }
+
+    fn resource(&self, request: &Parts) -> Resource {
+        self.resource
+            .clone()
+            .unwrap_or_else(|| Resource::new(original_uri(request).path()))
     }
 
     fn challenge(&self, request: &Parts) -> PaymentRequired {
-        let resource = self
-            .resource
-            .clone()
-            .unwrap_or_else(|| Resource::new(original_uri(request).path()));
-        PaymentRequired::new(resource, self.offers.clone())
+        PaymentRequired::new(self.resource(request), self.offers.clone())
     }
+}
+
+/// The answer, if it says that a transaction was broadcast and is not confirmed yet.
+fn pending_settlement(answer: &Result<Settlement, FacilitatorError>) -> Option<&Settlement> {
+    let settlement = match answer {
+        Ok(settlement) => settlement,
+        Err(FacilitatorError::Undecided(settlement)) => &**settlement,
+        Err(_) => return None,
+    };
+    let is_pending = settlement.error_reason.as_deref() == Some("settlement_pending");
+    (is_pending && !settlement.success && !settlement.transaction.is_empty()).then_some(settlement)
 }
 
 impl fmt::Debug for PaywallLayer {
@@ -204,7 +270,7 @@ where
         let (terms, mut inner) = (self.terms.clone(), take_ready(&mut self.inner));
         ResponseFuture::new(async move {
             let (mut parts, body) = request.into_parts();
-            let settlement = match terms.collect(&parts.headers).await {
+            let settlement = match terms.collect(&parts).await {
                 Ok(settlement) => settlement,
                 Err(refusal) => {
                     return Ok(refusal.into_response(terms.challenge(&parts)).map(R::from));

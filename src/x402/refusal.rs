@@ -16,9 +16,12 @@ const MAX_REASON_LENGTH: usize = 200;
 /// Half of the most that Node.js reads of a response's head.
 const MAX_RECEIPT_LENGTH: usize = 8 << 10;
 
-/// The Stacks facilitator finds these out only after it has broadcast the transaction.
-const FOUND_AFTER_BROADCAST: [&str; 5] = [
+/// The Stacks and EVM facilitators give these after they have broadcast the transaction. The EVM one
+/// also calls a transaction failed when it could not record it as pending.
+const FOUND_AFTER_BROADCAST: [&str; 7] = [
     "amount_insufficient",
+    "invalid_exact_evm_transaction_failed",
+    "invalid_exact_evm_transfer_event_mismatch",
     "invalid_transaction_state",
     "recipient_mismatch",
     "sender_mismatch",
@@ -32,6 +35,7 @@ pub(super) struct Refusal {
 }
 
 pub(super) enum Cause {
+    NoOffer,
     Unpaid,
     Unreadable(String),
     Declined(String),
@@ -61,6 +65,12 @@ impl From<FacilitatorError> for Refusal {
     }
 }
 
+impl From<Error> for Refusal {
+    fn from(error: Error) -> Self {
+        Self::of_store(error, None)
+    }
+}
+
 impl Refusal {
     pub fn of_invalid_payment(reason: String) -> Self {
         if is_definite(&reason) {
@@ -78,12 +88,16 @@ impl Refusal {
         let may_have_moved_money =
             !settlement.transaction.is_empty() && FOUND_AFTER_BROADCAST.contains(&&*reason);
         if !is_definite(&reason) || may_have_moved_money {
-            return FacilitatorError::Undecided(settlement.into()).into();
+            return Self::of_undecided(settlement);
         }
         Self {
             cause: Cause::Declined(reason),
             receipt: Some(settlement.into()),
         }
+    }
+
+    pub fn of_undecided(settlement: Settlement) -> Self {
+        FacilitatorError::Undecided(settlement.into()).into()
     }
 
     /// `settlement` is there if the store was asked after the money moved.
@@ -97,6 +111,10 @@ impl Refusal {
                 receipt: settlement.cloned().map(Box::new),
             },
         }
+    }
+
+    pub fn is_declined(&self) -> bool {
+        matches!(self.cause, Cause::Declined(_))
     }
 
     pub fn into_response(self, challenge: PaymentRequired) -> Response<Bytes> {
@@ -120,6 +138,11 @@ impl Refusal {
             json_response(status, to_json(&body))
         };
         let mut response = match self.cause {
+            Cause::NoOffer => fail(
+                500,
+                "the paywall has no offer",
+                &"every offer was left out, since none can have the paymentFlow upfront",
+            ),
             Cause::Unpaid => ask_for_payment(challenge, None),
             Cause::Declined(reason) => ask_for_payment(challenge, Some(shortened(&reason))),
             Cause::Unreadable(reason) => fail(

@@ -70,6 +70,12 @@ fn offer(price: u128) -> Requirement {
     Requirement::exact(STACKS_MAINNET, Amount::new(price), "STX", "SP1")
 }
 
+fn offer_in_flow(price: u128, flow: impl Into<Value>) -> Requirement {
+    let mut offer = offer(price);
+    offer.extra = Some(json!({"paymentFlow": flow.into()}));
+    offer
+}
+
 fn builder() -> ClientBuilder {
     ClientBuilder::new(reqwest::Client::builder().no_proxy().build().unwrap())
 }
@@ -212,11 +218,12 @@ async fn the_buyer_pays_our_paywall_and_gets_the_receipt() {
 
     let settled = Settlement::settled("0x1", STACKS_MAINNET);
     assert_eq!(receipt(&response), Some(&settled));
-    assert_eq!(Purchase::of(&response).unwrap().offer, offer(5000));
+    let offered = offer_in_flow(5000, "upfront");
+    assert_eq!(Purchase::of(&response).unwrap().offer, offered);
     assert!(Unpaid::of(&response).is_none());
     assert_eq!(response.text().await.unwrap(), r#""b" sent"#);
     let order = wallet.0.lock().unwrap().remove(0);
-    assert_eq!((order.offer, order.url.into()), (offer(5000), url));
+    assert_eq!((order.offer, order.url.into()), (offered, url));
     assert_eq!(order.resource, Some(Resource::new("/feed")));
 }
 
@@ -392,6 +399,49 @@ async fn the_cheapest_covered_offer_is_taken_and_repeated_as_it_came() {
         "payload": {"transaction": "signed-1"},
     });
     assert_eq!(seller.payments(), [payment]);
+}
+
+#[tokio::test]
+async fn an_unknown_flow_is_never_paid() {
+    let upfront = offer_in_flow(10, "upfront");
+    let unknown = [offer_in_flow(1, "later"), offer_in_flow(1, 7)];
+    let authorization = offer_in_flow(5, "authorization");
+    let escrow = offer_in_flow(5, "escrow");
+    for (other, expected) in [
+        (&offer(5), &offer(5)),
+        (&authorization, &authorization),
+        (&offer(20), &upfront),
+        (&escrow, &escrow),
+        (&unknown[0], &upfront),
+    ] {
+        let seller = Seller::offering(json!([upfront, other]));
+        let response = get(&TestWallet::default().client(), &seller.url).await;
+        assert_eq!(&Purchase::of(&response).unwrap().offer, expected);
+    }
+    let wallet = TestWallet::default();
+    let response = get(&wallet.client(), &Seller::offering(json!(unknown)).url).await;
+    assert!(reason(&response).contains("with an unknown paymentFlow"));
+    assert_eq!(wallet.signed(), 0);
+}
+
+#[tokio::test]
+async fn a_pending_transactions_id_outlasts_a_retry_that_names_none() {
+    let mut pending = Settlement::declined("settlement_pending");
+    pending.transaction = "0x1".into();
+    let first = Arc::new(Mutex::new(Some(pending.clone())));
+    let seller = async move |headers: HeaderMap| {
+        if !headers.contains_key(PaymentPayload::HEADER) {
+            let offers = Json(challenge(json!([offer(1)])));
+            return (StatusCode::PAYMENT_REQUIRED, offers).into_response();
+        }
+        let receipt = (first.lock().unwrap().take()).unwrap_or(Settlement::declined("used"));
+        let headers = [(Settlement::HEADER, receipt.to_header())];
+        (StatusCode::BAD_GATEWAY, headers).into_response()
+    };
+    let wallet = TestWallet::default();
+    let client = builder().with(two_retries()).with(wallet.buyer()).build();
+    let response = get(&client, &url_of(Router::new().fallback(seller))).await;
+    assert_eq!((receipt(&response), wallet.signed()), (Some(&pending), 1));
 }
 
 #[tokio::test]

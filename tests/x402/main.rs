@@ -1,9 +1,17 @@
 //! The paywall, its bypass, the buyer, the wire formats and the manifest.
 
 mod buyer;
+#[cfg(feature = "redis")]
+#[path = "../support/certificate.rs"]
+mod certificate;
+mod credentials;
 mod formats;
 mod paywall;
+#[cfg(feature = "redis")]
+#[path = "../support/redis_server.rs"]
+mod redis_server;
 #[path = "../support/mod.rs"]
 mod support;
+mod undecided;
 #[path = "../support/wire.rs"]
 mod wire;

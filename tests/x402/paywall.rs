@@ -36,6 +36,16 @@ fn offer() -> Requirement {
     Requirement::exact(STACKS_MAINNET, Amount::new(5000), "STX", "SP1")
 }
 
+fn offer_with(extra: Value) -> Requirement {
+    let mut offer = offer();
+    offer.extra = Some(extra);
+    offer
+}
+
+fn declared_offer() -> Requirement {
+    offer_with(json!({"paymentFlow": "upfront"}))
+}
+
 fn paywall(facilitator: SocketAddr, timeout: Duration) -> PaywallLayer {
     let facilitator = HttpFacilitator::new(&format!("http://{facilitator}/")).unwrap();
     PaywallLayer::new(
@@ -127,7 +137,7 @@ fn paying(change: impl FnOnce(&mut PaymentPayload)) -> OwnedRequest {
 #[test]
 fn an_unpaid_request_is_challenged() {
     let reply = send(Shop::open(VALID, SETTLED).address, &unpaid());
-    let accepted = json!({"scheme": "exact", "network": "stacks:1", "amount": "5000", "asset": "STX", "payTo": "SP1", "maxTimeoutSeconds": 60});
+    let accepted = json!({"scheme": "exact", "network": "stacks:1", "amount": "5000", "asset": "STX", "payTo": "SP1", "maxTimeoutSeconds": 60, "extra": {"paymentFlow": "upfront"}});
     assert_eq!(
         (reply.status, reply.json()),
         (
@@ -139,7 +149,7 @@ fn an_unpaid_request_is_challenged() {
         PaymentRequired::from_header(reply.header("payment-required").unwrap().as_bytes())
             .unwrap()
             .accepts,
-        [offer()]
+        [declared_offer()]
     );
 }
 
@@ -170,7 +180,7 @@ fn a_payment_is_verified_and_settled_on_the_servers_terms() {
                 &sent["paymentRequirements"],
                 &sent["paymentPayload"]["accepted"]
             ],
-            [&json!(offer()); 2]
+            [&json!(declared_offer()); 2]
         );
     }
 }
@@ -199,6 +209,34 @@ fn changed_terms_and_unreadable_headers_never_reach_the_facilitator() {
         400
     );
     assert!(shop.routes().is_empty());
+}
+
+#[test]
+fn only_the_upfront_flow_is_offered_or_taken() {
+    let challenge = |extra: Value| {
+        let facilitator = HttpFacilitator::new(&format!("http://{}", willing_facilitator()));
+        let paywall = PaywallLayer::new(facilitator.unwrap(), offer_with(extra));
+        send(serve(provider(paywall)), &unpaid())
+    };
+    for flow in [json!("upfront"), json!("authorization"), json!(null)] {
+        assert_eq!(
+            challenge(json!({"name": "USDC", "paymentFlow": flow})).json()["accepts"][0]["extra"],
+            json!({"name": "USDC", "paymentFlow": "upfront"})
+        );
+    }
+    for flow in [json!("escrow"), json!("later"), json!(7)] {
+        assert_eq!(challenge(json!({"paymentFlow": flow})).status, 500);
+    }
+    assert_eq!(challenge(json!("text")).status, 500);
+
+    let shop = Shop::open(VALID, SETTLED);
+    let paying_for =
+        |flow| paying(|payment| payment.accepted = offer_with(json!({"paymentFlow": flow})));
+    for flow in ["authorization", "escrow", "later"] {
+        assert_eq!(shop.refusal(&paying_for(flow)), 402);
+    }
+    assert!(shop.routes().is_empty());
+    assert_eq!(send(shop.address, &paying_for("upfront")).body, DATA);
 }
 
 fn receipt(reply: &Reply) -> Value {
@@ -313,7 +351,7 @@ fn a_receipt_keeps_its_amount_and_extensions() {
 #[test]
 fn a_store_that_fails_after_settlement_gives_the_receipt_and_no_402() {
     let paywall = paywall(willing_facilitator(), Duration::from_secs(60))
-        .with_store(MemoryStore::with_capacity(1));
+        .with_store(MemoryStore::with_capacity(2));
     let server = serve(provider(paywall));
     for _ in 0..2 {
         let reply = send(server, &paying(|_| {}));

@@ -6,7 +6,7 @@ use super::{
     Unpaid,
     challenge::{Challenge, Offer},
 };
-use crate::x402::{Amount, Requirement, wire::EXACT};
+use crate::x402::{Amount, Requirement, flow::Flow, wire::EXACT};
 
 /// Permission to spend one asset on one network.
 ///
@@ -54,7 +54,8 @@ impl Allowance {
             .is_some_and(|digits| digits.bytes().all(|digit| digit.is_ascii_hexdigit()));
         let is_same_asset = offer.asset == self.asset
             || is_hex_address && offer.asset.eq_ignore_ascii_case(&self.asset);
-        offer.scheme == EXACT && offer.network == self.network && is_same_asset
+        let is_understood = offer.scheme == EXACT && Flow::named_by(offer) != Some(Flow::Unknown);
+        is_understood && offer.network == self.network && is_same_asset
     }
 
     fn hold(&self, offer: &Requirement) -> Result<Hold<'_>, Unpaid> {

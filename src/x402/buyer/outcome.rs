@@ -7,7 +7,7 @@ use std::{error::Error, sync::Arc};
 
 use reqwest::Response;
 
-use crate::x402::{Amount, Requirement, Settlement, wire::MAX_HEADER_LENGTH};
+use crate::x402::{Amount, Requirement, Settlement, flow::Flow, wire::MAX_HEADER_LENGTH};
 
 const MAX_OFFERS_SHOWN: usize = 5;
 
@@ -39,7 +39,8 @@ pub enum Unpaid {
         /// What is wrong with it.
         reason: String,
     },
-    /// No offer has the scheme `exact`, and a network and asset that an allowance names.
+    /// No offer has the scheme `exact`, a known `paymentFlow`, and a network and asset that an
+    /// allowance names.
     #[error(
         "no allowance covers any of the offers: [{}], and {unreadable} that cannot be read",
         describe(offers)
@@ -101,7 +102,11 @@ fn describe(offers: &[Requirement]) -> String {
     let describe_one = |offer: &Requirement| {
         let [scheme, asset, network] = [&offer.scheme, &offer.asset, &offer.network]
             .map(|text| text.escape_debug().take(100).collect::<String>());
-        format!("{scheme} {} {asset} on {network}", offer.amount)
+        let flow = match Flow::named_by(offer) {
+            Some(Flow::Unknown) => " with an unknown paymentFlow",
+            _ => "",
+        };
+        format!("{scheme} {} {asset} on {network}{flow}", offer.amount)
     };
     let mut shown: Vec<_> = (offers.iter().take(MAX_OFFERS_SHOWN))
         .map(describe_one)

@@ -85,13 +85,15 @@ impl Payment {
     }
 
     /// A later attempt may be told that the payment is used up, which must not hide the receipt
-    /// that says that it went through.
+    /// that says that it went through, or that names its pending transaction.
     fn note(&mut self, response: &Response) {
         self.is_served |= response.status().is_success();
+        let weight = |receipt: &Settlement| (receipt.success, !receipt.transaction.is_empty());
         let known = &mut self.purchase.receipt;
-        if !known.as_ref().is_some_and(|receipt| receipt.success)
-            && let Some(header) = response.headers().get(Settlement::HEADER)
+        if let Some(header) = response.headers().get(Settlement::HEADER)
             && let Ok(receipt) = Settlement::from_header(header.as_bytes())
+            && (known.as_ref())
+                .is_none_or(|known| !known.success && weight(&receipt) >= weight(known))
         {
             *known = Some(receipt);
         }
