@@ -42,26 +42,9 @@ fn decode(text: &str) -> Option<Vec<u8>> {
     match text.split_at_checked(1)? {
         _ if text.len() > MAX_LENGTH => None,
         ("u", rest) => BASE64_URL_SAFE_NO_PAD.decode(rest).ok(),
-        ("z", rest) => base58(rest),
+        ("z", rest) => bs58::decode(rest).into_vec().ok(),
         _ => None,
     }
-}
-
-/// Leading zeros are dropped, which is no loss: no tag starts with one.
-fn base58(text: &str) -> Option<Vec<u8>> {
-    const DIGITS: &str = "123456789ABCDEFGHJKLMNPQRSTUVWXYZabcdefghijkmnopqrstuvwxyz";
-    let mut bytes: Vec<u8> = Vec::new();
-    for digit in text.chars() {
-        let mut carry = DIGITS.find(digit)?;
-        for byte in bytes.iter_mut().rev() {
-            carry += usize::from(*byte) * 58;
-            (*byte, carry) = (carry as u8, carry >> 8);
-        }
-        if carry > 0 {
-            bytes.insert(0, carry as u8);
-        }
-    }
-    Some(bytes)
 }
 
 #[cfg(test)]
