@@ -11,6 +11,7 @@ mod head;
 mod keys;
 mod lambda;
 mod leases;
+mod method_override;
 mod mounting;
 mod origins;
 mod redis;

@@ -11,7 +11,7 @@ use http::Response;
 
 use super::{
     Guard, Sender,
-    budget::{SMALL_BODY, Share},
+    budget::{Progress, SMALL_BODY, Share},
     buffer::Buffer,
 };
 use crate::{Error, Limit, Request, scheme::Rejection, system::runtime::within};
@@ -43,10 +43,15 @@ impl Guard {
 
         let collect = async {
             let mut buffer = Buffer::new();
-            while let Some(chunk) = poll_fn(&mut next_chunk).await {
-                let chunk = match chunk {
-                    Ok(chunk) => chunk,
-                    Err(error) => {
+            loop {
+                let next = poll_fn(|context| match next_chunk(context) {
+                    Poll::Pending if share.has_given_way(context.waker()) => Poll::Ready(Err(())),
+                    next => next.map(Ok),
+                });
+                let chunk = match next.await.map_err(|()| self.shed(sender))? {
+                    None => break,
+                    Some(Ok(chunk)) => chunk,
+                    Some(Err(error)) => {
                         return Err(unreadable(
                             400,
                             r#"{"error":"unreadable request body"}"#,
@@ -57,12 +62,19 @@ impl Guard {
                 let length = buffer.as_ref().len() + chunk.len();
                 check(length).map_err(|error| self.refuse(sender, error))?;
                 let room = room_for(length, declared, self.body_limit);
-                if !share.grow_to(room, budget) {
+                let progress = Progress {
+                    length,
+                    declared,
+                    room,
+                };
+                if !share.grow(progress, budget) {
                     return Err(self.shed(sender));
                 }
                 buffer.push(chunk, room);
             }
-            share.shrink_to(buffer.as_ref().len());
+            if !share.settle(buffer.as_ref().len()) {
+                return Err(self.shed(sender));
+            }
             Ok(buffer.into_bytes())
         };
         match within(self.body_timeout, collect).await {
@@ -78,10 +90,10 @@ impl Guard {
 
 /// The memory to set aside once `length` bytes have arrived, which is what the budget counts.
 ///
-/// Past a small body, it takes all that a usual one can need. Bodies that grew by turns could fill
-/// the budget between them, and be shed when they were nearly whole.
+/// The steps are few. Bodies that grew by turns could fill the budget between them, and be shed when
+/// they were nearly whole.
 fn room_for(length: usize, declared: usize, limit: usize) -> usize {
-    const STEPS: [usize; 3] = [16 << 10, SMALL_BODY, 2 << 20];
+    const STEPS: [usize; 4] = [16 << 10, SMALL_BODY, 256 << 10, 2 << 20];
     let most = if length <= declared { declared } else { limit };
     let step = STEPS.into_iter().find(|&step| length <= step);
     let step = step.or(length.checked_next_power_of_two());

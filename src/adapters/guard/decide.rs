@@ -12,6 +12,7 @@ use super::{
     Guard, Sender,
     budget::Share,
     in_flight::InFlight,
+    method_override,
     refusal::{acknowledgement, handshake_answered},
     screen::{Candidate, Screening, Signing},
     tally::Tally,
@@ -91,6 +92,10 @@ impl Guard {
             }
             match signing.and_then(|_| candidate.verify(&request)) {
                 Ok((verified, arrival)) => {
+                    if !self.allows_method_override {
+                        method_override::check(&candidate.verifier, &request, &verified)
+                            .map_err(|error| self.refuse(candidate.sender, error))?;
+                    }
                     // A vendor may repeat its check, so this comes before the replay store.
                     self.answer_signed_handshake(candidate, &request, &verified)?;
                     let in_flight = match arrival {

@@ -11,6 +11,7 @@ mod in_flight;
 #[cfg(feature = "key-sources")]
 mod key_source;
 mod lookup;
+mod method_override;
 mod origin;
 mod refusal;
 mod screen;
@@ -60,6 +61,7 @@ pub struct Guard {
     body_timeout: Duration,
     backend_timeout: Duration,
     is_optional: bool,
+    allows_method_override: bool,
     origin_rules: OriginRules,
     rewrite: Option<Arc<Rewrite>>,
 }
@@ -74,6 +76,7 @@ impl Guard {
             body_timeout: Duration::from_secs(30),
             backend_timeout: Duration::from_secs(2),
             is_optional: false,
+            allows_method_override: false,
             origin_rules: OriginRules::default(),
             rewrite: None,
         }
@@ -95,6 +98,8 @@ impl Guard {
     ///
     /// Every guard's bodies count, from their arrival until their handlers answer. One that does
     /// not fit gets 503 with `Retry-After`. A body of up to 64 KiB always fits, and is not counted.
+    /// When the budget is spent, a body that is still arriving gives way to a smaller one. If it
+    /// has taken a second to grow by 64 KiB, it gives way to any.
     pub fn with_body_budget(self, body_budget: usize) -> Self {
         Self {
             body_budget,
@@ -124,6 +129,17 @@ impl Guard {
     pub fn optional(self) -> Self {
         Self {
             is_optional: true,
+            ..self
+        }
+    }
+
+    /// Lets in a request whose method is signed, although an unsigned part of it names another.
+    ///
+    /// Some frameworks take the method from a header such as `X-HTTP-Method-Override`, or from
+    /// `_method` in the query. Whoever captures a signed POST could then make it a DELETE.
+    pub fn allow_method_override(self) -> Self {
+        Self {
+            allows_method_override: true,
             ..self
         }
     }

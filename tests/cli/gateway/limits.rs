@@ -34,16 +34,14 @@ fn four_hundred_unfinished_bodies_take_under_320_mib_and_small_requests_pass() {
     for piece in wire[..wire.len() - 1].chunks(30_000) {
         streams.retain_mut(|stream| stream.write_all(piece).is_ok());
     }
-    wait_until(|| server.log().matches("503 overloaded").count() == 400 - 128);
-    wait_until(|| memory("VmRSS") > 256);
+    wait_until(|| server.log().matches("503 overloaded").count() >= 400 - 128);
+    wait_until(|| memory("VmRSS") > 200);
 
     let [small, large] = [64 << 10, 2 * MIB].map(|it| now_signed(Stripe, post("/", vec![0; it])));
     assert_eq!(server.status(&small), 200);
-    let shed = send(server.address, &large);
-    assert_eq!((shed.status, shed.header("retry-after")), (503, Some("5")));
 
     drop(streams);
-    wait_until(|| server.log().matches("400 malformed").count() == 128);
+    wait_until(|| server.log().lines().count() == 401);
     assert_eq!(server.status(&large), 200);
     wait_until(|| memory("VmRSS") < 100);
     assert!(memory("VmHWM") < 320, "{} MiB", memory("VmHWM"));
@@ -52,18 +50,18 @@ fn four_hundred_unfinished_bodies_take_under_320_mib_and_small_requests_pass() {
 #[test]
 fn the_budget_is_shared_by_all_routes_and_by_reloads() {
     let site = Site::new();
+    let silent = TcpListener::bind("127.0.0.1:0").unwrap();
     let rest = format!(
-        "body_budget = {MIB}\nmax_body = {MIB}\n{}{EVERYTHING_PUBLIC}",
-        route("path = '/a'", "github")
+        "body_budget = {MIB}\nmax_body = {MIB}\n{}{EVERYTHING_PUBLIC}forward = 'http://{}'",
+        route("path = '/a'", "github"),
+        silent.local_addr().unwrap()
     );
     let mut server = site.serve(&rest);
-    let wire = to_wire(&post("/", vec![0; MIB]));
+    let _waiting = open(server.address, &to_wire(&post("/", vec![0; MIB])));
+    let _forwarded = silent.accept().unwrap();
     let large = signed(GitHub, post("/a", vec![0; 100_000]));
-    let mut unfinished = Vec::new();
-    wait_until(|| {
-        unfinished.push(open(server.address, &wire[..wire.len() - 1]));
-        server.status(&large) == 503
-    });
+    let shed = send(server.address, &large);
+    assert_eq!((shed.status, shed.header("retry-after")), (503, Some("5")));
     site.reload(&mut server, &rest);
     assert_eq!(server.status(&large), 503);
 }
