@@ -15,11 +15,11 @@ pub(super) struct Inquiry<'a> {
 }
 
 impl<'a> Inquiry<'a> {
-    pub fn new(request: &'a Request<'a>, registry: &'a Registry) -> Self {
+    pub fn new(request: &'a Request<'a>, registry: &'a Registry, body_limit: usize) -> Self {
         Self {
             request,
             registry,
-            search: Search::default(),
+            search: Search::new(body_limit),
         }
     }
 

@@ -54,6 +54,7 @@ pub struct Explainer {
     verifiers: Vec<Verifier>,
     secrets: Option<Vec<Secret>>,
     registry: Registry,
+    body_limit: usize,
 }
 
 impl Explainer {
@@ -63,6 +64,7 @@ impl Explainer {
             verifiers: vec![verifier],
             secrets: None,
             registry: Registry::builtin(),
+            body_limit: usize::MAX,
         }
     }
 
@@ -87,6 +89,12 @@ impl Explainer {
         Self { registry, ..self }
     }
 
+    /// Gives up on a mistake whose undoing makes the body longer than this, as unzipping can.
+    #[doc(hidden)]
+    pub fn _with_body_limit(self, body_limit: usize) -> Self {
+        Self { body_limit, ..self }
+    }
+
     /// Verifies a request, and if it fails, looks for the mistake.
     pub fn explain(&self, request: &Request<'_>) -> Explanation {
         let mut verifiers: Vec<Verifier> = self
@@ -102,7 +110,7 @@ impl Explainer {
             let secrets = self.secrets.as_ref().unwrap_or(&verifier.ring.secrets);
             Trial::new(verifier, secrets, request)
         });
-        Inquiry::new(request, &self.registry).explain(&trials.collect::<Vec<_>>())
+        Inquiry::new(request, &self.registry, self.body_limit).explain(&trials.collect::<Vec<_>>())
     }
 
     /// A verifier whose scheme refuses the secrets is left with none, and so accepts nothing.

@@ -63,14 +63,23 @@ impl Diagnosis {
     }
 }
 
-#[derive(Default)]
 pub(super) struct Search {
+    body_limit: usize,
     spent: usize,
     budget: usize,
     pub was_cut_short: bool,
 }
 
 impl Search {
+    pub fn new(body_limit: usize) -> Self {
+        Self {
+            body_limit,
+            spent: 0,
+            budget: 0,
+            was_cut_short: false,
+        }
+    }
+
     /// Runs one stage for each suspect in turn. It gives the first that fits, by its index.
     pub fn run(&mut self, stage: Stage, suspects: &[Suspect<'_>]) -> Option<(usize, Diagnosis)> {
         (self.spent, self.budget) = (0, stage.budget(suspects.first()?.trial.body.len()));
@@ -143,7 +152,10 @@ impl Search {
             self.was_cut_short = true;
             return None;
         }
-        mistake.undone_in(trial, &mut self.spent)
+        let undone = mistake.undone_in(trial, &mut self.spent)?;
+        let fits = undone.body.len() <= self.body_limit;
+        self.was_cut_short |= !fits;
+        fits.then_some(undone)
     }
 
     fn spend(&mut self, work: usize) {

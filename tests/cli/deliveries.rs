@@ -182,7 +182,8 @@ fn a_client_cannot_name_the_origin_through_an_untrusted_header() {
     ] {
         let server = Server::start(&format!("--scheme square {flags} KEY"));
         assert_eq!(statuses(&server), [200, 401], "{flags}");
-        assert!(!server.log().contains("warning"));
+        let has_warned = server.log().contains("with no --allow-origin");
+        assert_eq!(has_warned, flags.starts_with("--trust"));
     }
     let bare = Server::start("--scheme square --trust-forwarded KEY");
     assert_eq!(statuses(&bare), [401, 200]);

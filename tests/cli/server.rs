@@ -27,7 +27,16 @@ impl Server {
 
     pub fn spawn(command: &mut Command) -> Self {
         let log = NamedTempFile::new().unwrap();
-        let mut process = command.stderr(log.reopen().unwrap()).spawn().unwrap();
+        Self::announced(command.stderr(log.reopen().unwrap()), log)
+    }
+
+    /// Standard error stays as the command has it, and `log` is empty.
+    pub fn spawn_with_its_own_log(command: &mut Command) -> Self {
+        Self::announced(command, NamedTempFile::new().unwrap())
+    }
+
+    fn announced(command: &mut Command, log: NamedTempFile) -> Self {
+        let mut process = command.spawn().unwrap();
         let address = next_address(&mut process, "listening on http://");
         Self {
             address: address.unwrap_or_else(|| panic!("{}", fs::read_to_string(&log).unwrap())),

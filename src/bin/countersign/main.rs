@@ -80,12 +80,14 @@ fn main() -> ExitCode {
         Command::Probe(args) => probe::run(&args),
         Command::Completions(args) => completions::run(&args, Command::command()),
     };
-    match outcome {
+    let status = match outcome {
         Ok(true) => ExitCode::SUCCESS,
         Ok(false) => ExitCode::from(1),
         Err(error) => {
-            output::log(&format!("error: {error}"));
+            output::log_fatal(&error);
             ExitCode::from(2)
         }
-    }
+    };
+    serve::finish_log();
+    status
 }

@@ -4,6 +4,8 @@ use std::io::{self, ErrorKind, IsTerminal, Write};
 
 use serde_json::Value;
 
+use crate::outcome::Fatal;
+
 /// Control characters, invisible ones and bytes that are not UTF-8, as escapes.
 pub fn visible(bytes: &[u8]) -> String {
     let mut shown = String::with_capacity(bytes.len() + 1);
@@ -67,6 +69,14 @@ pub fn log(text: &str) {
         return tracing::warn!("{text}");
     }
     let _ = io::stderr().write_all((visible(text.as_bytes()) + "\n").as_bytes());
+}
+
+/// The error that ends the command.
+pub fn log_fatal(error: &Fatal) {
+    match tracing::enabled!(tracing::Level::ERROR) {
+        true => tracing::error!("error: {error}"),
+        false => log(&format!("error: {error}")),
+    }
 }
 
 #[derive(Clone, Copy)]

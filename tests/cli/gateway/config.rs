@@ -225,6 +225,37 @@ fn a_route_sets_aside_the_defaults_that_it_contradicts_or_cannot_use() {
 }
 
 #[test]
+fn a_check_and_a_start_warn_of_lost_events_and_of_a_host_that_the_client_chooses() {
+    let site = Site::new();
+    let forward = "forward = 'http://127.0.0.1:1'\n";
+    let trusting = format!("{forward}trust_forwarded = ['x-forwarded-proto']\n");
+    for (settings, warning) in [
+        (String::new(), "line 3: the route has no forward"),
+        (forward.into(), ""),
+        (
+            trusting.clone(),
+            "line 3: trust_forwarded with no allow_origin",
+        ),
+        (
+            format!("{trusting}allow_origin = ['https://example.com']"),
+            "",
+        ),
+        (format!("{trusting}origin = 'https://example.com'"), ""),
+    ] {
+        let start = "format = 1\nlisten = '127.0.0.1:0'\n";
+        site.write("gateway.toml", format!("{start}{STRIPE}{settings}"));
+        let ran = check(&site);
+        assert_eq!(ran.code, 0);
+        for log in [ran.err, Server::spawn(&mut site.command("")).log()] {
+            assert!(
+                log.contains(warning) && log.is_empty() == warning.is_empty(),
+                "{log}"
+            );
+        }
+    }
+}
+
+#[test]
 fn a_file_reads_alike_as_windows_saves_it() {
     let site = Site::new();
     site.write("old", "an old one");

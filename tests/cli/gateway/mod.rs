@@ -3,6 +3,7 @@
 mod config;
 mod key_directory;
 mod limits;
+mod lockouts;
 mod operations;
 mod protocol;
 mod proxies;

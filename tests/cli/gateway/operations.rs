@@ -2,14 +2,16 @@
 
 use std::{
     io::{Read, Write},
-    net::SocketAddr,
+    net::{SocketAddr, TcpStream},
 };
 
 use countersign::{OwnedRequest, Signer, schemes::*};
 use serde_json::Value;
 
 use super::site::*;
-use crate::{redis_server::RedisServer, serve::now_signed, support::*, wire::*};
+use crate::{
+    finish, redis_server::RedisServer, serve::now_signed, server::Server, support::*, wire::*,
+};
 
 const ADMIN: &str = "admin_listen = '127.0.0.1:0'\n";
 
@@ -113,6 +115,118 @@ fn it_is_ready_only_while_redis_answers() {
     assert_eq!(health(admin), [200, 503]);
     let _restarted = RedisServer::start_on(port);
     wait_until(|| health(admin) == [200, 200]);
+}
+
+#[test]
+#[ignore = "needs redis-server"]
+fn it_warns_of_a_redis_that_evicts_and_is_not_ready_while_redis_is_full() {
+    let (site, redis) = (Site::new(), RedisServer::start());
+    redis.order("CONFIG SET maxmemory 100mb");
+    redis.order("CONFIG SET maxmemory-policy allkeys-lru");
+    let mut server = site.serve(&format!(
+        "{ADMIN}redis = '{}'\n{}",
+        redis.url(),
+        route("path = '/'", "stripe")
+    ));
+    let admin = server.admin_address();
+    server.wait_for_log("set its maxmemory-policy to noeviction");
+
+    redis.order("CONFIG SET maxmemory-policy noeviction");
+    redis.order("CONFIG SET maxmemory 1");
+    assert_eq!(health(admin), [200, 503]);
+    redis.order("CONFIG SET maxmemory 0");
+    assert_eq!(health(admin), [200, 200]);
+}
+
+#[test]
+fn during_the_shutdown_delay_it_is_not_ready_but_serves_and_keeps_no_connection() {
+    let site = Site::new();
+    let mut server = site.serve(&format!("{ADMIN}shutdown_delay = 600\n{EVERYTHING_PUBLIC}"));
+    let (admin, mut pooled) = (server.admin_address(), open(server.address, b""));
+    assert_eq!(exchange(&mut pooled, &get("/")).status, 200);
+
+    server.signal("TERM");
+    wait_until(|| health(admin) == [200, 503]);
+    for mut connection in [pooled, open(server.address, b"")] {
+        let answer = exchange(&mut connection, &get("/"));
+        assert_eq!(
+            (answer.status, answer.header("connection")),
+            (200, Some("close"))
+        );
+    }
+}
+
+#[test]
+fn a_request_that_is_still_in_the_listeners_queue_survives_a_shutdown() {
+    let site = Site::new();
+    let mut server = site.serve(EVERYTHING_PUBLIC);
+    server.signal("STOP");
+    let queued = [(); 20].map(|()| open(server.address, &to_wire(&get("/"))));
+    server.signal("TERM");
+    server.signal("CONT");
+    assert_eq!(queued.map(|it| reply(it).status), [200; 20]);
+    assert_eq!(server.process.wait().unwrap().code(), Some(0));
+}
+
+#[test]
+fn a_gateway_with_flags_survives_a_hangup() {
+    let mut server = Server::start("--scheme stripe KEY");
+    server.signal("HUP");
+    server.wait_for_log("there is no configuration to reload");
+    assert_eq!(server.status(&now_signed(Stripe, post("/", ""))), 200);
+}
+
+#[test]
+fn a_line_says_who_sent_a_request_even_if_it_is_refused() {
+    let request = post("/in", "12345")
+        .with_header("User-Agent", "GitHub-Hookshot/1 \" peer=x")
+        .with_header("X-GitHub-Delivery", "d-1")
+        .with_header("X-Forwarded-For", "192.0.2.1, 192.0.2.2");
+    let log_of = |format| {
+        let server = Server::start(&format!("--scheme github KEY --log-format {format}"));
+        let mut stream = TcpStream::connect(server.address).unwrap();
+        assert_eq!(exchange(&mut stream, &request).status, 401);
+        (stream.local_addr().unwrap().to_string(), server.log())
+    };
+    let (peer, line) = log_of("json");
+    let line: Value = serde_json::from_str(&line).unwrap();
+    assert_eq!(line["body_bytes"], 5);
+    assert_eq!(
+        ["peer", "forwarded_for", "user_agent", "delivery_id"].map(|it| &line[it]),
+        [&*peer, "192.0.2.2", "GitHub-Hookshot/1 \" peer=x", "d-1"]
+    );
+    let (peer, line) = log_of("detailed");
+    let details = format!(
+        r#" delivery_id="d-1" peer={peer} forwarded_for="192.0.2.2" user_agent="GitHub-Hookshot/1 \" peer=x" body_bytes=5 "#
+    );
+    assert!(
+        line.starts_with("POST /in 401 ") && line.contains(&details),
+        "{line}"
+    );
+}
+
+#[test]
+fn the_parsers_own_refusals_are_logged() {
+    let mut server = Server::start("--scheme stripe KEY");
+    for (header, status) in [("a b", 400), (&*"a".repeat(70_000), 431)] {
+        let request = format!("GET / HTTP/1.1\r\n{header}: private\r\n\r\n");
+        let mut stream = open(server.address, request.as_bytes());
+        assert_eq!(reply(&mut stream).status, status);
+        server.wait_for_log(&format!("- - {status} bad_request: "));
+    }
+    assert!(!server.log().contains("private"));
+}
+
+#[test]
+fn a_fatal_error_is_logged_as_an_error() {
+    let site = Site::new();
+    let unset = "[[route]]\npath = '/'\nscheme = 'stripe'\nsecret_file = 'absent'";
+    for rest in ["oops", unset] {
+        site.configure(rest);
+        let ran = finish(&mut site.command("--log-format json"), "");
+        let line: Value = serde_json::from_str(&ran.err).unwrap();
+        assert!(ran.code == 2 && line["level"] == "ERROR", "{ran:?}");
+    }
 }
 
 #[test]

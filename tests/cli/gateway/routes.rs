@@ -1,4 +1,4 @@
-use countersign::{Signer, schemes::*};
+use countersign::{OwnedRequest, Signer, schemes::*};
 use serde_json::json;
 
 use super::site::*;
@@ -59,6 +59,7 @@ fn an_optional_route_leaves_unsigned_buyers_to_the_paywall_and_refuses_a_bad_sig
         send(server.address, &partner).json()["verdict"],
         json!({
             "x-countersign-scheme": "shadowfeed",
+            "x-countersign-route": "/feeds/*",
             "x-countersign-delivery-id": header(&partner, "x-sf-nonce"),
         })
     );
@@ -79,6 +80,67 @@ fn a_client_cannot_set_a_verdict_in_any_spelling_or_in_a_trailer() {
         Trailer: x-countersign-scheme\r\n\r\n1\r\nx\r\n0\r\nx-countersign-scheme: a\r\n\r\n";
     let seen = reply(open(server.address, request.as_bytes())).json();
     assert_eq!((&seen["verdict"], &seen["length"]), (&json!({}), &json!(1)));
+}
+
+#[test]
+fn a_header_that_could_move_the_path_is_dropped_unless_it_is_trusted() {
+    let site = Site::new();
+    let server = site.serve(&format!(
+        "{EVERYTHING_PUBLIC}[[route]]\npath = '/mounted'\npublic = true\n\
+         trust_path_header = ['X-Forwarded-Prefix']"
+    ));
+    for (path, name, value, is_kept) in [
+        ("/", "script_name", "/a", false),
+        ("/", "path.info", "/a", false),
+        ("/", "x-original-url", "/a", false),
+        ("/", "x-forwarded-prefix", "/a", false),
+        ("/", "x-forwarded-host", "a/hook?", false),
+        ("/", "x-forwarded-host", "", false),
+        ("/", "x_forwarded_proto", "x:hook?", false),
+        ("/", "x-forwarded-host", "a:81, b", true),
+        ("/mounted", "x-forwarded-prefix", "/a", true),
+        ("/mounted", "x_forwarded_prefix", "/a", false),
+    ] {
+        let seen = send(server.address, &get(path).with_header(name, value)).json();
+        let names = seen["headers"].as_array().unwrap();
+        assert_eq!(names.contains(&name.into()), is_kept, "{name}: {value}");
+    }
+}
+
+#[test]
+fn an_unsigned_method_override_needs_its_setting() {
+    let site = Site::new();
+    let routes = route("path = '/a'", "starship") + &route("path = '/b'", "starship");
+    let server = site.serve(&(routes + "allow_method_override = true"));
+    let statuses = ["/a", "/b"].map(|path| {
+        let request = now_signed(Starship, post(path, ""));
+        server.status(&request.with_header("X-HTTP-Method-Override", "DELETE"))
+    });
+    assert_eq!((statuses, site.forwarded()), ([401, 200], 1));
+}
+
+#[test]
+fn a_route_can_pass_preflights_on_and_nothing_else_that_is_unsigned() {
+    let site = Site::new();
+    let routes = route("path = '/closed'", "starship") + &route("path = '/api'", "starship");
+    let server = site.serve(&(routes + "pass_preflights = true"));
+    let ask = |method, path| {
+        OwnedRequest::new(method, path)
+            .with_header("Origin", "https://example.org")
+            .with_header("Access-Control-Request-Method", "POST")
+    };
+    let seen = send(server.address, &ask("OPTIONS", "/api")).json();
+    assert_eq!(seen["verdict"], json!({}));
+    let others = [
+        ask("OPTIONS", "/closed"),
+        ask("POST", "/api"),
+        ask("OPTIONS", "/api").with_body("x"),
+        ask("OPTIONS", "/api").with_header("X-HTTP-Method-Override", "DELETE"),
+        ask("OPTIONS", "/api?%5Fmethod=DELETE"),
+        OwnedRequest::new("OPTIONS", "/api"),
+    ];
+    assert_eq!(others.map(|it| server.status(&it)), [401; 6]);
+    assert_eq!(site.forwarded(), 1);
 }
 
 #[test]

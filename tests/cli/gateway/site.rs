@@ -105,6 +105,7 @@ async fn echo(request: Request) -> (StatusCode, Json<Value>) {
         "target": head.uri.to_string(),
         "host": text("host"),
         "verdict": verdict,
+        "headers": head.headers.keys().map(|name| name.as_str()).collect::<Vec<_>>(),
         "length": axum::body::to_bytes(body, usize::MAX).await.unwrap().len(),
     });
     (

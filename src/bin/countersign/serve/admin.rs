@@ -1,10 +1,8 @@
 //! The admin address: health, readiness and metrics.
 
-use std::sync::{
-    Arc,
-    atomic::{AtomicBool, Ordering::Relaxed},
-};
+use std::{sync::Arc, time::Duration};
 
+use countersign::replay::{MemoryStore, ReplayStore};
 use http::{StatusCode, request::Parts};
 
 use super::{
@@ -14,34 +12,44 @@ use super::{
     reply::{Reply, reply},
 };
 
-pub struct Admin {
-    gate: Arc<Gate>,
-    is_stopping: AtomicBool,
-}
+pub struct Admin(pub Arc<Gate>);
 
 impl Admin {
-    pub fn new(gate: Arc<Gate>) -> Self {
-        Self {
-            gate,
-            is_stopping: AtomicBool::new(false),
-        }
-    }
-
-    pub fn note_stopping(&self) {
-        self.is_stopping.store(true, Relaxed);
-    }
-
     async fn readiness(&self) -> (StatusCode, &'static str) {
-        if self.is_stopping.load(Relaxed) {
+        if self.0.is_stopping() {
             return (StatusCode::SERVICE_UNAVAILABLE, "stopping");
         }
-        for store in &self.gate.routes().redis_stores {
-            if let Err(error) = store.ping().await {
+        for store in &self.0.routes().redis_stores {
+            if let Err(error) = store.check_ready().await {
                 tracing::warn!("not ready, since Redis failed: {error}");
                 return (StatusCode::SERVICE_UNAVAILABLE, "Redis is unavailable");
             }
         }
+        if MemoryStore::shared().check_ready().await.is_err() {
+            tracing::warn!("not ready, since the replay store in memory is full");
+            return (StatusCode::SERVICE_UNAVAILABLE, "the replay store is full");
+        }
         (StatusCode::OK, "ready")
+    }
+}
+
+/// Warns whenever a Redis turns out to evict keys. It asks again and again, since a Redis may be down
+/// at first, be set otherwise later, or come with a reload.
+pub async fn warn_of_eviction(gate: Arc<Gate>) {
+    let mut has_warned = false;
+    loop {
+        let mut evicts = None;
+        for store in &gate.routes().redis_stores {
+            evicts = evicts.max(store.may_evict().await.ok());
+        }
+        if evicts == Some(true) && !has_warned {
+            tracing::warn!(
+                "warning: Redis evicts keys when it is full, and a request whose entry is evicted \
+                 can be replayed: set its maxmemory-policy to noeviction"
+            );
+        }
+        has_warned = evicts.unwrap_or(has_warned);
+        tokio::time::sleep(Duration::from_secs(60)).await;
     }
 }
 
@@ -51,7 +59,7 @@ impl Handler for Admin {
             "/healthz" => (StatusCode::OK, "ok"),
             "/readyz" => self.readiness().await,
             "/metrics" => {
-                let text = self.gate.metrics.encode();
+                let text = self.0.metrics.encode();
                 return reply(StatusCode::OK, metrics::CONTENT_TYPE, text);
             }
             _ => (StatusCode::NOT_FOUND, "try /healthz, /readyz or /metrics"),

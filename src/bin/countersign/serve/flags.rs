@@ -15,7 +15,7 @@ pub struct ProcessArgs {
     /// Answer /healthz, /readyz and /metrics on this address
     #[arg(long, value_name = "ADDR")]
     pub admin_listen: Option<String>,
-    /// How to write the log; text by default
+    /// How to write the log: text by default; json and detailed also say who sent each request
     #[arg(long, value_name = "FORMAT")]
     pub log_format: Option<LogFormat>,
 }
@@ -24,6 +24,7 @@ pub struct ProcessArgs {
 pub enum LogFormat {
     Text,
     Json,
+    Detailed,
 }
 
 impl ProcessArgs {
@@ -51,6 +52,16 @@ pub struct ConnectionArgs {
     /// How long a client may leave an answer unread
     #[arg(long, value_name = "SECONDS", value_parser = timeout, default_value = "30")]
     pub send_timeout: Duration,
+    /// How long to go on serving after SIGTERM, with /readyz failing
+    #[arg(long, value_name = "SECONDS", value_parser = timeout_or_zero, default_value = "0")]
+    pub shutdown_delay: Duration,
+}
+
+pub fn timeout_or_zero(text: &str) -> Result<Duration, &'static str> {
+    match seconds(text)? {
+        Duration::ZERO => Ok(Duration::ZERO),
+        _ => timeout(text),
+    }
 }
 
 pub fn timeout(text: &str) -> Result<Duration, &'static str> {

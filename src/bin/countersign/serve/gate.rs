@@ -1,28 +1,36 @@
 //! One request: to its route, through the guard, to an answer or the upstream, and into the log.
 
 use std::{
-    fmt,
-    sync::{Arc, PoisonError, RwLock},
-    time::Instant,
+    net::SocketAddr,
+    sync::{
+        Arc, PoisonError, RwLock,
+        atomic::{AtomicBool, Ordering::Relaxed},
+    },
 };
 
 use bytes::Bytes;
-use countersign::{Error, Verified};
-use http::{Method, Request, Response, StatusCode, Uri, header::RETRY_AFTER, request::Parts};
+use countersign::Verified;
+use http::{Request, StatusCode, request::Parts};
 use serde_json::json;
 
 use super::{
+    capacity::{Seat, Seats},
     connection::{Handler, RequestBody},
-    explain::Recording,
-    head,
+    explain::{Allowance, Recording},
+    head, logs,
     metrics::Metrics,
-    reply::{Content, Refusal, Reply, json_reply},
+    proxy::add_verdict,
+    record::{Record, Verdict, record_unparsed},
+    reply::{Content, Reply, closing, json_reply, too_many_connections},
     route::Route,
     routes::Routes,
 };
 
 pub struct Gate {
     routes: RwLock<Arc<Routes>>,
+    is_stopping: AtomicBool,
+    explanations: Allowance,
+    pub seats: Seats,
     pub metrics: Metrics,
 }
 
@@ -30,6 +38,9 @@ impl Gate {
     pub fn new(routes: Routes) -> Self {
         Self {
             routes: RwLock::new(Arc::new(routes)),
+            is_stopping: AtomicBool::new(false),
+            explanations: Allowance::new(),
+            seats: Seats::default(),
             metrics: Metrics::new(),
         }
     }
@@ -44,73 +55,33 @@ impl Gate {
         *self.routes.write().unwrap_or_else(PoisonError::into_inner) = Arc::new(routes);
     }
 
-    fn record(&self, start: &Start, route: Option<&Route>, verdict: &Verdict, status: StatusCode) {
-        let name = route.map_or_else(|| "none".into(), |it| it.pattern.name.clone());
-        let (code, duration) = (verdict.code(), start.time.elapsed());
-        self.metrics.count_request(&name, code, status, duration);
-        let (verified, key) = match (verdict, route) {
-            (Verdict::Verified(verified), Some(route)) => {
-                (Some(verified), route.key_name(verified))
-            }
-            _ => (None, None),
-        };
-        if let Some(key) = &key {
-            self.metrics.count_key(&name, key);
-        }
-        // The query may hold a signature, so it stays out of the log.
-        let (method, path) = (
-            shortened(start.method.as_str()),
-            shortened(start.uri.path()),
-        );
-        let status = status.as_u16();
-        tracing::info!(
-            method,
-            path,
-            status,
-            route = &*name,
-            code,
-            key = key.as_deref(),
-            delivery_id = verified.and_then(Verified::nonce),
-            seconds = duration.as_secs_f64(),
-            "{method} {path} {status} {verdict}"
-        );
+    pub fn note_stopping(&self) {
+        self.is_stopping.store(true, Relaxed);
     }
-}
 
-impl Handler for Gate {
-    async fn handle(&self, mut head: Parts, body: &mut RequestBody) -> Reply {
-        let start = Start {
-            time: Instant::now(),
-            method: head.method.clone(),
-            uri: head.uri.clone(),
-        };
-        let routes = self.routes();
+    pub fn is_stopping(&self) -> bool {
+        self.is_stopping.load(Relaxed)
+    }
+
+    async fn answer(&self, mut head: Parts, body: &mut RequestBody) -> Reply {
+        let (record, routes) = (Record::start(&head, body.peer()), self.routes());
         let route = match head::settle(&mut head).and_then(|()| routes.choose(head.uri.path())) {
             Ok(route) => route,
             Err(refusal) => {
-                self.record(&start, None, &Verdict::Unrouted(refusal), refusal.status);
+                let verdict = Verdict::Unrouted(refusal);
+                record.end(&self.metrics, None, &verdict, refusal.status, body.length());
                 return refusal.into();
             }
         };
+        head::remove_path_headers(&mut head.headers, &route.trusted_path_headers);
 
-        let mut body = Recording::new(body, route.explains.then_some(&head));
-        let (verdict, reply) = match route
-            .guard
-            .admit(Request::from_parts(head, &mut body))
-            .await
-        {
-            Ok((mut request, in_flight)) => {
-                let verified = request.extensions_mut().remove::<Verified>();
-                let reply = answer(route, request, verified.as_ref()).await;
-                in_flight.end(reply.status().as_u16()).await;
-                (
-                    verified.map_or(Verdict::Unverified, Verdict::Verified),
-                    reply,
-                )
-            }
-            Err(mut answer) => (Verdict::of_guard(&mut answer), answer.map(Content::from)),
+        let mut body = match route.explains {
+            true => Recording::with_copy(body, &head, &self.explanations),
+            false => Recording::without_copy(body),
         };
-        self.record(&start, Some(route), &verdict, reply.status());
+        let (verdict, reply) = self.judge(route, head, &mut body).await;
+        let (status, length) = (reply.status(), body.source().length());
+        record.end(&self.metrics, Some(route), &verdict, status, length);
         if let Verdict::Rejected(error) = &verdict
             && route.explains
         {
@@ -118,72 +89,81 @@ impl Handler for Gate {
         }
         reply
     }
+
+    async fn judge(
+        &self,
+        route: &Route,
+        head: Parts,
+        body: &mut Recording<'_>,
+    ) -> (Verdict, Reply) {
+        if route.passes_preflights && head::is_preflight(&head) && body.source().is_absent() {
+            let request = Request::from_parts(head, Bytes::new());
+            return Box::pin(self.pass_unverified(route, request)).await;
+        }
+        let request = Request::from_parts(head, &mut *body);
+        let (mut request, in_flight) = match route.guard.admit(request).await {
+            Ok(admitted) => admitted,
+            Err(mut answer) => return (Verdict::of_guard(&mut answer), answer.map(Content::from)),
+        };
+        let (verdict, reply) = match request.extensions_mut().remove::<Verified>() {
+            Some(verified) => {
+                body.source().note_verified();
+                let reply = pass_on(route, request, Some(&verified), None).await;
+                (Verdict::Verified(verified), reply)
+            }
+            None => self.pass_unverified(route, request).await,
+        };
+        in_flight.end(reply.status().as_u16()).await;
+        (verdict, reply)
+    }
+
+    async fn pass_unverified(&self, route: &Route, request: Request<Bytes>) -> (Verdict, Reply) {
+        match self.seats.take(self.routes().limits.max_connections) {
+            None => (Verdict::NoSeat, too_many_connections()),
+            seat => (
+                Verdict::Unverified,
+                pass_on(route, request, None, seat).await,
+            ),
+        }
+    }
 }
 
-async fn answer(route: &Route, request: Request<Bytes>, verified: Option<&Verified>) -> Reply {
-    let verdict = match (&route.upstream, verified) {
-        (Some(upstream), _) => {
-            let forwarded = upstream.forward(request, verified).await;
-            return forwarded.unwrap_or_else(Reply::from);
+impl Handler for Gate {
+    async fn handle(&self, head: Parts, body: &mut RequestBody) -> Reply {
+        let reply = self.answer(head, body).await;
+        logs::written().await;
+        // A proxy then keeps no connection on which its next request could meet our close.
+        match self.is_stopping() {
+            true => closing(reply),
+            false => reply,
         }
-        (None, Some(it)) => json!({"valid": true, "scheme": it.scheme(), "version": it.version()}),
-        (None, None) => json!({"valid": false}),
+    }
+
+    fn note_unparsed(&self, peer: SocketAddr, error: &hyper::Error) {
+        record_unparsed(&self.metrics, peer, error);
+    }
+}
+
+async fn pass_on(
+    route: &Route,
+    mut request: Request<Bytes>,
+    verified: Option<&Verified>,
+    seat: Option<Seat>,
+) -> Reply {
+    let Some(upstream) = &route.upstream else {
+        let verdict = match verified {
+            Some(it) => json!({"valid": true, "scheme": it.scheme(), "version": it.version()}),
+            None => json!({"valid": false}),
+        };
+        return json_reply(StatusCode::OK, &verdict);
     };
-    json_reply(StatusCode::OK, &verdict)
-}
-
-fn shortened(text: &str) -> &str {
-    let end = text.char_indices().nth(200);
-    end.map_or(text, |(end, _)| &text[..end])
-}
-
-/// What the log needs of a request, once the request itself has gone on.
-struct Start {
-    time: Instant,
-    method: Method,
-    uri: Uri,
-}
-
-enum Verdict {
-    Verified(Verified),
-    /// Let through by a public or optional route.
-    Unverified,
-    Handshake,
-    Rejected(Error),
-    Shed(Error),
-    Unrouted(Refusal),
-}
-
-impl Verdict {
-    /// Reads it from an answer that the guard wrote itself.
-    fn of_guard(answer: &mut Response<Bytes>) -> Self {
-        match answer.extensions_mut().remove::<Error>() {
-            Some(error) if answer.headers().contains_key(RETRY_AFTER) => Self::Shed(error),
-            Some(error) => Self::Rejected(error),
-            None => Self::Handshake,
-        }
+    if let Some(verified) = verified {
+        add_verdict(
+            request.headers_mut(),
+            verified,
+            route.pattern.name_in_file(),
+        );
     }
-
-    fn code(&self) -> &'static str {
-        match self {
-            Self::Verified(_) => "verified",
-            Self::Unverified => "unverified",
-            Self::Handshake => "handshake",
-            Self::Rejected(error) => error.code().as_str(),
-            Self::Shed(_) => "overloaded",
-            Self::Unrouted(refusal) if refusal.status == StatusCode::NOT_FOUND => "no_route",
-            Self::Unrouted(_) => "bad_request",
-        }
-    }
-}
-
-impl fmt::Display for Verdict {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.code())?;
-        match self {
-            Self::Rejected(error) | Self::Shed(error) => write!(f, ": {error}"),
-            Self::Unrouted(refusal) => write!(f, ": {}", refusal.reason),
-            _ => Ok(()),
-        }
-    }
+    let forwarded = upstream.forward(request, seat).await;
+    forwarded.unwrap_or_else(Reply::from)
 }

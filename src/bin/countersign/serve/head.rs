@@ -1,11 +1,16 @@
 //! Making a request's head mean the same to us and to the upstream, as RFC 9112 asks of a gateway.
 
+use std::borrow::Cow;
+
 use http::{
     HeaderMap, HeaderName, HeaderValue, Method, StatusCode, Uri, Version,
-    header::{CONNECTION, CONTENT_LENGTH, HOST, TRANSFER_ENCODING},
+    header::{
+        ACCESS_CONTROL_REQUEST_METHOD, CONNECTION, CONTENT_LENGTH, HOST, ORIGIN, TRANSFER_ENCODING,
+    },
     request::Parts,
     uri::Authority,
 };
+use percent_encoding::percent_decode_str;
 
 use super::reply::Refusal;
 
@@ -23,7 +28,40 @@ const HOP_BY_HOP: [&str; 9] = [
     "transfer-encoding",
     "upgrade",
 ];
-const VERDICT_PREFIX: &[u8] = b"x-countersign-";
+const VERDICT_PREFIX: &str = "x-countersign-";
+
+/// A common server or framework takes a request's path, or the start of it, from each of these.
+const PATH_HEADERS: [&str; 16] = [
+    // gunicorn, from a proxy on its own machine.
+    "script-name",
+    "path-info",
+    // PHP's frameworks, which expect them from IIS.
+    "unencoded-url",
+    "x-original-url",
+    "x-rewrite-url",
+    // Middleware for an app that a proxy has mounted under a prefix.
+    "x-forwarded-path",
+    "x-forwarded-prefix",
+    "x-forwarded-script-name",
+    "x-forwarded-uri",
+    "x-original-uri",
+    "x-pathinfo",
+    "x-script-name",
+    "x-scriptname",
+    "x-traversal-path",
+    // Next.js, and apps that were written for Vercel.
+    "x-invoke-path",
+    "x-matched-path",
+];
+
+/// Some frameworks put these before the path, and then route by the URL that results.
+const ORIGIN_HEADERS: [&str; 5] = [
+    "forwarded",
+    "x-forwarded-host",
+    "x-forwarded-port",
+    "x-forwarded-proto",
+    "x-forwarded-scheme",
+];
 
 /// This comes before verifying. Otherwise `Connection: x-signed` would remove a signed header after
 /// it was checked.
@@ -38,8 +76,51 @@ pub fn settle(head: &mut Parts) -> Result<(), Refusal> {
     check_host(head)?;
     move_authority_to_host(head)?;
     remove_hop_by_hop(&mut head.headers);
-    remove_where(&mut head.headers, is_verdict);
+    remove_where(&mut head.headers, |name, _| {
+        spelling(name).starts_with(VERDICT_PREFIX)
+    });
     Ok(())
+}
+
+/// Removes each header that could take the request to another path of the upstream's, but for those
+/// that are `trusted`.
+pub fn remove_path_headers(headers: &mut HeaderMap, trusted: &[HeaderName]) {
+    remove_where(headers, |name, value| {
+        let name_as_read = &*spelling(name);
+        let moves_path = PATH_HEADERS.contains(&name_as_read)
+            || (ORIGIN_HEADERS.contains(&name_as_read) && could_end_a_host(value));
+        moves_path && !trusted.iter().any(|it| it == name)
+    });
+}
+
+/// With no host at all, a URL parser takes the path's first segment for one.
+fn could_end_a_host(value: &[u8]) -> bool {
+    let mut elements = value.split(|&byte| byte == b',');
+    elements.any(|it| it.trim_ascii().is_empty()) || value.iter().any(|it| br"/\?#".contains(it))
+}
+
+/// Reads a name for `--trust-path-header`.
+pub fn path_header(name: &str) -> Result<HeaderName, String> {
+    let name = HeaderName::try_from(name).ok();
+    name.filter(|it| PATH_HEADERS.contains(&&*spelling(it.as_str())))
+        .ok_or_else(|| format!("expected one of {}", PATH_HEADERS.join(", ")))
+}
+
+/// A browser's question before a call from another origin. It never carries a signature.
+///
+/// A request that names a method in any other way is none, since a framework might obey that.
+pub fn is_preflight(head: &Parts) -> bool {
+    if head.method != Method::OPTIONS {
+        return false;
+    }
+    let names = head.headers.keys().map(HeaderName::as_str);
+    let query = percent_decode_str(head.uri.query().unwrap_or_default()).decode_utf8_lossy();
+    head.headers.contains_key(ORIGIN)
+        && (names.filter(|name| name.contains("method")))
+            .eq([ACCESS_CONTROL_REQUEST_METHOD.as_str()])
+        && !query
+            .split(['&', ';'])
+            .any(|pair| pair.starts_with("_method"))
 }
 
 /// hyper takes any list that ends in `chunked`, and undoes only that one.
@@ -98,28 +179,26 @@ pub fn remove_hop_by_hop(headers: &mut HeaderMap) {
             .flat_map(|list| list.as_bytes().split(|&byte| byte == b','));
         listed.any(|it| it.trim_ascii().eq_ignore_ascii_case(name.as_bytes()))
     };
-    remove_where(headers, |name| {
+    remove_where(headers, |name, _| {
         HOP_BY_HOP.contains(&name) || (name != "host" && is_listed(name))
     });
 }
 
-/// CGI-style servers write any mark in a name as `_`, so every such spelling counts.
-fn is_verdict(name: &str) -> bool {
-    let hyphenated = name.bytes().map(|byte| {
-        if byte.is_ascii_alphanumeric() {
-            byte
-        } else {
-            b'-'
-        }
-    });
-    hyphenated
-        .take(VERDICT_PREFIX.len())
-        .eq(VERDICT_PREFIX.iter().copied())
+/// CGI-style servers write any mark in a name as `_`, so every such spelling counts as a `-`.
+fn spelling(name: &str) -> Cow<'_, str> {
+    let is_other_mark = |it: char| !it.is_ascii_alphanumeric() && it != '-';
+    match name.contains(is_other_mark) {
+        true => name.replace(is_other_mark, "-").into(),
+        false => name.into(),
+    }
 }
 
-fn remove_where(headers: &mut HeaderMap, is_unwanted: impl Fn(&str) -> bool) {
-    let unwanted = headers.keys().filter(|name| is_unwanted(name.as_str()));
-    for name in unwanted.cloned().collect::<Vec<HeaderName>>() {
+/// A header goes with all its values if any one of them is unwanted.
+fn remove_where(headers: &mut HeaderMap, is_unwanted: impl Fn(&str, &[u8]) -> bool) {
+    let unwanted = headers
+        .iter()
+        .filter(|(name, value)| is_unwanted(name.as_str(), value.as_bytes()));
+    for name in unwanted.map(|(name, _)| name.clone()).collect::<Vec<_>>() {
         headers.remove(name);
     }
 }

@@ -1,30 +1,26 @@
 //! Accepting connections until told to stop.
 
-use std::{future::pending, pin::pin, sync::Arc, time::Duration};
+use std::{future::pending, io, pin::pin, sync::Arc, time::Duration};
 
-use http::{
-    HeaderValue, StatusCode,
-    header::{CONNECTION, RETRY_AFTER},
-    request::Parts,
-};
+use http::request::Parts;
 use tokio::{
-    net::{TcpListener, TcpStream},
-    time::{self, MissedTickBehavior},
+    net::TcpListener,
+    time::{self, Instant, MissedTickBehavior},
 };
 
 use super::{
     admin::Admin,
-    connection::{Connections, Handler, RequestBody, Workers},
+    capacity::Files,
+    connection::{Accepted, Connections, Handler, MIN_TIME_UNUSED, RequestBody, Workers},
     gate::Gate,
-    reply::{Refusal, Reply},
+    reply::{Reply, too_many_connections},
 };
 use crate::{outcome::Fatal, output::print_line};
 
 /// A connection's time-outs are noticed this late at most.
 const SWEEP_INTERVAL: Duration = Duration::from_millis(100);
-/// Past this many connections that wait for their 503, one more is closed with no answer.
-const MAX_TURNED_AWAY: usize = 256;
-const MAX_ADMIN_CONNECTIONS: usize = 64;
+/// No listener's queue is longer, so this ends its emptying under a flood.
+const MAX_QUEUED: usize = 4096;
 
 pub struct Listeners {
     clients: TcpListener,
@@ -58,17 +54,20 @@ impl Listeners {
 
     /// After `stop`, it waits for the requests in flight. The admin address answers to the end.
     pub async fn serve(self, gate: Arc<Gate>, workers: Workers, stop: impl Future<Output = ()>) {
-        let admin = Arc::new(Admin::new(gate.clone()));
         let mut server = Server {
             clients: Connections::new(gate.clone(), workers.clone()),
             turned_away: Connections::new(Arc::new(Overloaded), workers.clone()),
-            admins: Connections::new(admin.clone(), workers),
+            admins: Connections::new(Arc::new(Admin(gate.clone())), workers),
             admin_listener: self.admin,
             gate,
         };
-        server.run(Some(self.clients), stop).await;
+        server.run(Some(&self.clients), stop).await;
 
-        admin.note_stopping();
+        server.gate.note_stopping();
+        let delay = time::sleep(server.gate.routes().limits.shutdown_delay);
+        server.run(Some(&self.clients), delay).await;
+        server.close(self.clients).await;
+
         let patience = server.gate.routes().longest_upstream_timeout;
         let finished = time::timeout(patience, server.clients.finish());
         if server.run(None, finished).await.is_err() {
@@ -86,27 +85,55 @@ struct Server {
 }
 
 impl Server {
-    async fn run<T>(&mut self, listener: Option<TcpListener>, until: impl Future<Output = T>) -> T {
+    async fn run<T>(
+        &mut self,
+        listener: Option<&TcpListener>,
+        until: impl Future<Output = T>,
+    ) -> T {
         let (mut until, mut sweeps) = (pin!(until), time::interval(SWEEP_INTERVAL));
         sweeps.set_missed_tick_behavior(MissedTickBehavior::Delay);
         loop {
-            tokio::select! {
-                stream = accept(listener.as_ref()) => self.add_client(stream),
-                stream = accept(self.admin_listener.as_ref()) => {
-                    let _ = self.admins.add(stream, MAX_ADMIN_CONNECTIONS);
+            let outcome = tokio::select! {
+                accepted = accept(listener) => accepted.map(|it| self.add_client(it)),
+                accepted = accept(self.admin_listener.as_ref()) => {
+                    accepted.map(|it| drop(self.admins.add(it, Files::get().for_admins())))
                 }
-                _ = sweeps.tick() => self.sweep(),
+                _ = sweeps.tick() => {
+                    self.sweep();
+                    Ok(())
+                }
                 outcome = &mut until => return outcome,
+            };
+            // Most likely there are no files left.
+            if let Err(error) = outcome {
+                tracing::warn!("cannot accept a connection: {error}");
+                let has_made_room = self.clients.close_longest_unused();
+                time::sleep(SWEEP_INTERVAL / if has_made_room { 100 } else { 1 }).await;
             }
         }
     }
 
-    fn add_client(&mut self, stream: TcpStream) {
+    /// Closes the listener, and loses no request that has been sent or is about to be.
+    async fn close(&mut self, listener: TcpListener) {
+        if let Ok(listener) = listener.into_std() {
+            let queued = (0..MAX_QUEUED).map_while(|_| listener.accept().ok());
+            let queued: Vec<_> = queued.collect();
+            drop(listener);
+            queued.into_iter().for_each(|it| self.add_client(it));
+        }
+        let deadline = Instant::now() + MIN_TIME_UNUSED;
+        while self.clients.may_have_a_request_on_its_way() && Instant::now() < deadline {
+            self.run(None, time::sleep(SWEEP_INTERVAL)).await;
+        }
+    }
+
+    fn add_client(&mut self, accepted: Accepted) {
         let limit = self.gate.routes().limits.max_connections;
-        if let Err(stream) = self.clients.add(stream, limit.get()) {
+        let limit = self.gate.seats.connection_limit(limit);
+        if let Err(accepted) = self.clients.add(accepted, limit) {
             self.gate.metrics.connections_refused.inc();
             tracing::warn!("a connection was refused: all {limit} are in use");
-            let _ = self.turned_away.add(stream, MAX_TURNED_AWAY);
+            let _ = self.turned_away.add(accepted, Files::get().for_refusals());
         }
     }
 
@@ -120,20 +147,12 @@ impl Server {
     }
 }
 
-async fn accept(listener: Option<&TcpListener>) -> TcpStream {
+async fn accept(listener: Option<&TcpListener>) -> io::Result<Accepted> {
     let Some(listener) = listener else {
         return pending().await;
     };
-    loop {
-        match listener.accept().await {
-            Ok((stream, _)) => return stream,
-            // Most likely there are no file descriptors left, and some will soon be freed.
-            Err(error) => {
-                tracing::warn!("cannot accept a connection: {error}");
-                time::sleep(SWEEP_INTERVAL).await;
-            }
-        }
-    }
+    let (stream, peer) = listener.accept().await?;
+    Ok((stream.into_std()?, peer))
 }
 
 /// Answers the connections that there is no room for.
@@ -141,13 +160,6 @@ struct Overloaded;
 
 impl Handler for Overloaded {
     async fn handle(&self, _: Parts, _: &mut RequestBody) -> Reply {
-        let refusal = Refusal::new(StatusCode::SERVICE_UNAVAILABLE, "too many connections");
-        let mut reply = Reply::from(refusal);
-        for (name, value) in [(RETRY_AFTER, "5"), (CONNECTION, "close")] {
-            reply
-                .headers_mut()
-                .insert(name, HeaderValue::from_static(value));
-        }
-        reply
+        too_many_connections()
     }
 }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::{
+    capacity::Files,
     config::{Lines, Settings, locate},
     flags::ConnectionArgs,
     route::{Route, RouteMaker, Shared},
@@ -58,9 +59,11 @@ impl Loaded {
             });
         }
         entries.sort_by_key(|entry| entry.maker.pattern.precedence());
+        let mut limits = settings.connections;
+        limits.max_connections = Files::get().cap(limits.max_connections);
         Ok(Self {
             entries,
-            limits: settings.connections,
+            limits,
             shared,
         })
     }

@@ -12,6 +12,8 @@ use prometheus_client::{
     registry::{Metric, Registry},
 };
 
+use super::logs;
+
 pub const CONTENT_TYPE: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
 
 const BUCKETS_IN_SECONDS: [f64; 11] = [
@@ -53,6 +55,8 @@ impl Metrics {
         let durations = Family::<_, _>::new_with_constructor(|| Histogram::new(BUCKETS_IN_SECONDS));
         let help = "The time from a request's head to its answer's";
         registry.register("request_duration_seconds", help, durations.clone());
+        let help = "Lines that the log's reader was too slow for";
+        registry.register("log_lines_dropped", help, logs::DROPPED.clone());
         Self {
             durations,
             requests: register(&mut registry, "requests", "Requests, by verdict"),

@@ -1,6 +1,7 @@
 //! `countersign serve`.
 
 mod admin;
+mod capacity;
 mod config;
 mod connection;
 mod explain;
@@ -12,6 +13,7 @@ mod loaded;
 mod logs;
 mod metrics;
 mod proxy;
+mod record;
 mod reload;
 mod reply;
 mod route;
@@ -30,6 +32,7 @@ use flags::{ConnectionArgs, ProcessArgs};
 use gate::Gate;
 use listen::Listeners;
 use loaded::Loaded;
+pub use logs::finish as finish_log;
 use reload::Reloader;
 use route::{ForwardingArgs, GuardArgs};
 use routing::Pattern;
@@ -70,7 +73,7 @@ fn relate_to_config(flag: Arg) -> Arg {
 
 pub fn run(args: Args) -> Outcome {
     let settings = match &args.config {
-        Some(file) => config::read(file)?,
+        Some(file) => config::read(file).inspect_err(|_| logs::start(args.process.log_format))?,
         None => Settings {
             process: args.process.clone(),
             connections: args.connections,
@@ -84,16 +87,15 @@ pub fn run(args: Args) -> Outcome {
     };
     let first_process = settings.process.clone();
     let process = args.process.or(first_process.clone());
+    logs::start(process.log_format);
     let no_address = "there is no address: put listen in the file, or give --listen";
     let address = process.listen.ok_or(no_address)?;
 
-    logs::start(process.log_format);
     let loaded = Loaded::new(settings, None)?;
     if args.check {
         print_line("the settings are valid")?;
         return Ok(true);
     }
-    allow_more_files();
 
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_all()
@@ -102,10 +104,8 @@ pub fn run(args: Args) -> Outcome {
         let listeners = Listeners::bind(&address, process.admin_listen.as_deref()).await?;
         loaded.expect_keys()?;
         let (stop, (ask_for_reload, reload_requests)) = (stop_signal()?, mpsc::sync_channel(1));
-        if args.config.is_some() {
-            let ask = ask_for_reload.clone();
-            on_hangup(move || ask.try_send(()).unwrap_or_default())?;
-        }
+        let ask = ask_for_reload.clone();
+        on_hangup(move || ask.try_send(()).unwrap_or_default())?;
         let gate = Arc::new(Gate::new(loaded.routes()));
         let reloader = Reloader {
             gate: gate.clone(),
@@ -115,19 +115,10 @@ pub fn run(args: Args) -> Outcome {
         };
         std::thread::spawn(move || reloader.run(&reload_requests));
         let workers = Workers::start()?;
+        tokio::spawn(admin::warn_of_eviction(gate.clone()));
+        logs::written().await;
         listeners.announce()?;
         listeners.serve(gate, workers, stop).await;
         Ok(true)
     })
-}
-
-/// A connection takes up to two files, and a process often starts with leave for only 1,024.
-fn allow_more_files() {
-    #[cfg(unix)]
-    {
-        use rustix::process::{Resource, getrlimit, setrlimit};
-        let mut limit = getrlimit(Resource::Nofile);
-        limit.current = limit.maximum;
-        let _ = setrlimit(Resource::Nofile, limit);
-    }
 }

@@ -15,12 +15,14 @@ use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 use thread_local::ThreadLocal;
 
 use super::{
+    capacity::Seat,
     head,
-    reply::{Content, Refusal, Reply},
+    reply::{Content, Refusal, Relay, Reply},
 };
 use crate::outcome::Fatal;
 
 const SCHEME: HeaderName = HeaderName::from_static("x-countersign-scheme");
+const ROUTE: HeaderName = HeaderName::from_static("x-countersign-route");
 const KEY_ID: HeaderName = HeaderName::from_static("x-countersign-key-id");
 const DELIVERY_ID: HeaderName = HeaderName::from_static("x-countersign-delivery-id");
 
@@ -56,15 +58,12 @@ impl Upstream {
     pub async fn forward(
         &self,
         mut request: Request<Bytes>,
-        verified: Option<&Verified>,
+        seat: Option<Seat>,
     ) -> Result<Reply, Refusal> {
         *request.uri_mut() = self
             .url_for(request.uri())
             .ok_or(Refusal::bad_request("the request target is not a path"))?;
         *request.version_mut() = Version::HTTP_11;
-        if let Some(verified) = verified {
-            add_verdict(request.headers_mut(), verified);
-        }
 
         let answer = self.client().request(request.map(Full::new));
         let mut response = tokio::time::timeout(self.timeout, answer)
@@ -76,7 +75,13 @@ impl Upstream {
         }
         head::remove_hop_by_hop(response.headers_mut());
         *response.version_mut() = Version::HTTP_11;
-        Ok(response.map(|body| Content::Relayed(body, self.timeout)))
+        Ok(response.map(|body| {
+            Content::Relayed(Relay {
+                body,
+                longest_pause: self.timeout,
+                _seat: seat,
+            })
+        }))
     }
 
     /// It sends a request on a second connection only if none of it was written to the first. The
@@ -108,9 +113,11 @@ impl Upstream {
     }
 }
 
-fn add_verdict(headers: &mut HeaderMap, verified: &Verified) {
+/// Tells the upstream what verified.
+pub fn add_verdict(headers: &mut HeaderMap, verified: &Verified, route: Option<&str>) {
     let facts = [
         (SCHEME, Some(verified.scheme())),
+        (ROUTE, route),
         (KEY_ID, verified.key_id()),
         (DELIVERY_ID, verified.nonce()),
     ];

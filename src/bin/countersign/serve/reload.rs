@@ -28,6 +28,9 @@ impl Reloader {
         loop {
             match (requests.recv_timeout(KEY_INTERVAL), self.file.clone()) {
                 (Ok(()), Some(file)) => self.reload(&file),
+                (Ok(()), None) => {
+                    tracing::info!("there is no configuration to reload, since flags were given");
+                }
                 (Err(RecvTimeoutError::Disconnected), _) => return,
                 _ => self.loaded.follow_keys(|routes| self.gate.replace(routes)),
             }

@@ -20,11 +20,12 @@ use crate::{
 const MAX_LENGTH: usize = 1 << 20;
 
 /// These say who may call, so no route has them without saying so itself.
-const NEVER_INHERITED: [&str; 12] = [
+const NEVER_INHERITED: [&str; 13] = [
     "path",
     "prefix",
     "public",
     "optional",
+    "pass_preflights",
     "scheme",
     "secret_env",
     "secret_file",

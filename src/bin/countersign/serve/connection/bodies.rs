@@ -1,6 +1,7 @@
 //! A request's body and an answer's, which tell the connection's watch when they wait.
 
 use std::{
+    net::SocketAddr,
     pin::Pin,
     sync::Arc,
     task::{Context, Poll, Waker},
@@ -18,12 +19,36 @@ pub struct RequestBody {
     body: Incoming,
     watch: Arc<Watch>,
     start: Instant,
+    length_read: u64,
 }
 
 impl RequestBody {
     pub(super) fn new(body: Incoming, watch: Arc<Watch>) -> Self {
-        let start = Instant::now();
-        Self { body, watch, start }
+        Self {
+            body,
+            watch,
+            start: Instant::now(),
+            length_read: 0,
+        }
+    }
+
+    pub fn peer(&self) -> SocketAddr {
+        self.watch.peer
+    }
+
+    pub fn is_absent(&self) -> bool {
+        self.body.is_end_stream()
+    }
+
+    /// As the request declares it, or else as much as has been read.
+    pub fn length(&self) -> u64 {
+        let unread = self.body.size_hint().lower();
+        self.length_read.saturating_add(unread)
+    }
+
+    /// The connection is then kept for its answer, however crowded the server is.
+    pub fn note_verified(&self) {
+        self.watch.note_verified();
     }
 
     /// Throws away what has already arrived, and says whether that was all.
@@ -49,6 +74,9 @@ impl Body for RequestBody {
         context: &mut Context<'_>,
     ) -> Poll<Option<hyper::Result<Frame<Bytes>>>> {
         let frame = Pin::new(&mut self.body).poll_frame(context);
+        if let Poll::Ready(Some(Ok(frame))) = &frame {
+            self.length_read += frame.data_ref().map_or(0, Bytes::len) as u64;
+        }
         let may_go_on = self.watch.enter(match frame {
             Poll::Pending => Phase::ReadingBody(self.start),
             Poll::Ready(_) => Phase::Handling,
@@ -75,10 +103,10 @@ impl Body for WatchedContent {
         let Self { content, watch } = self.get_mut();
         match content {
             Content::Ours(body) => Pin::new(body).poll_frame(context).map_err(|it| match it {}),
-            Content::Relayed(body, longest_pause) => {
-                let frame = Pin::new(body).poll_frame(context);
+            Content::Relayed(relay) => {
+                let frame = Pin::new(&mut relay.body).poll_frame(context);
                 watch.enter(match frame {
-                    Poll::Pending => Phase::Relaying(*longest_pause),
+                    Poll::Pending => Phase::Relaying(relay.longest_pause),
                     Poll::Ready(_) => Phase::Handling,
                 });
                 frame
@@ -89,14 +117,14 @@ impl Body for WatchedContent {
     fn is_end_stream(&self) -> bool {
         match &self.content {
             Content::Ours(body) => body.is_end_stream(),
-            Content::Relayed(body, _) => body.is_end_stream(),
+            Content::Relayed(relay) => relay.body.is_end_stream(),
         }
     }
 
     fn size_hint(&self) -> SizeHint {
         match &self.content {
             Content::Ours(body) => body.size_hint(),
-            Content::Relayed(body, _) => body.size_hint(),
+            Content::Relayed(relay) => relay.body.size_hint(),
         }
     }
 }

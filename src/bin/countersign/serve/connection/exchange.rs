@@ -1,19 +1,22 @@
 //! One request and its answer on a connection.
 
-use std::{io, sync::Arc};
+use std::{io, net::SocketAddr, sync::Arc};
 
-use http::{HeaderValue, Request, Response, header::CONNECTION, request::Parts};
+use http::{Request, Response, request::Parts};
 use hyper::body::Incoming;
 
 use super::{
     bodies::{RequestBody, WatchedContent},
-    watch::{Phase, Watch},
+    watch::Watch,
 };
-use crate::serve::reply::Reply;
+use crate::serve::reply::{Reply, closing};
 
 pub trait Handler: Send + Sync + 'static {
     /// It need not read the body.
     fn handle(&self, head: Parts, body: &mut RequestBody) -> impl Future<Output = Reply> + Send;
+
+    /// hyper has refused what it could not read as a request's head.
+    fn note_unparsed(&self, _peer: SocketAddr, _error: &hyper::Error) {}
 }
 
 pub async fn exchange(
@@ -22,7 +25,7 @@ pub async fn exchange(
     request: Request<Incoming>,
 ) -> io::Result<Response<WatchedContent>> {
     // A request that was cut off halfway could be spent and never answered.
-    if !watch.enter(Phase::Handling) {
+    if !watch.start_request() {
         return Err(io::ErrorKind::TimedOut.into());
     }
     let (head, body) = request.into_parts();
@@ -30,8 +33,7 @@ pub async fn exchange(
     let mut reply = handler.handle(head, &mut body).await;
     if !body.skip_to_end() {
         // hyper would close without saying so, and a proxy might send its next request here.
-        let close = HeaderValue::from_static("close");
-        reply.headers_mut().insert(CONNECTION, close);
+        reply = closing(reply);
         watch.note_unread_body();
     }
     Ok(reply.map(|content| WatchedContent { content, watch }))

@@ -8,7 +8,7 @@ use std::{
 };
 
 use tokio::{
-    io::{AsyncRead, AsyncReadExt, AsyncWrite, ReadBuf},
+    io::{AsyncRead, AsyncReadExt, AsyncWrite, ReadBuf, copy, sink},
     net::TcpStream,
 };
 
@@ -16,23 +16,29 @@ use super::watch::{Phase, Watch};
 
 /// hyper doubles its buffer whenever a read fills it. This keeps it at 16 KiB.
 const MAX_READ: u64 = (16 << 10) - 1;
-const MAX_DRAINED: usize = 64 << 20;
+const MAX_DRAINED: u64 = 64 << 20;
 
 pub struct Socket {
     stream: TcpStream,
     watch: Arc<Watch>,
-    /// `None` until our side is shut.
-    left_to_drain: Option<usize>,
 }
 
 impl Socket {
-    pub fn new(stream: TcpStream, watch: Arc<Watch>) -> Self {
+    /// It must be called on the runtime that will serve the socket.
+    pub fn new(stream: std::net::TcpStream, watch: Arc<Watch>) -> io::Result<Self> {
         let _ = stream.set_nodelay(true);
-        Self {
-            stream,
-            watch,
-            left_to_drain: None,
+        stream.set_nonblocking(true)?;
+        let stream = TcpStream::from_std(stream)?;
+        Ok(Self { stream, watch })
+    }
+
+    /// Closing a socket that has unread bytes resets it, and a client that is still sending then
+    /// loses our answer. So this reads on until the client closes too (RFC 9112, section 9.6).
+    pub async fn drain(self) -> io::Result<()> {
+        if self.watch.needs_draining() && self.watch.enter(Phase::Draining) {
+            copy(&mut self.stream.take(MAX_DRAINED), &mut sink()).await?;
         }
+        Ok(())
     }
 }
 
@@ -74,28 +80,19 @@ impl AsyncWrite for Socket {
         true
     }
 
+    /// hyper reads nothing while it answers, but it flushes whenever it is woken. So this is where
+    /// to learn that a client has left a stream that is paused.
     fn poll_flush(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<io::Result<()>> {
+        if self.watch.is_relaying()
+            && let Poll::Ready(Ok(0) | Err(_)) =
+                self.stream.poll_peek(context, &mut ReadBuf::new(&mut [0]))
+        {
+            self.watch.note_hang_up();
+        }
         Pin::new(&mut self.stream).poll_flush(context)
     }
 
-    /// Closing a socket that has unread bytes resets it, and a client that is still sending then
-    /// loses our answer. So this reads on until the client closes too (RFC 9112, section 9.6).
-    fn poll_shutdown(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<io::Result<()>> {
-        let socket = self.get_mut();
-        if socket.left_to_drain.is_none() {
-            ready!(Pin::new(&mut socket.stream).poll_shutdown(context))?;
-            let drains = socket.watch.needs_draining() && socket.watch.enter(Phase::Draining);
-            socket.left_to_drain = Some(if drains { MAX_DRAINED } else { 0 });
-        }
-        while let Some(left @ 1..) = socket.left_to_drain {
-            let mut waste = [0; 16 << 10];
-            let mut waste = ReadBuf::new(&mut waste);
-            ready!(Pin::new(&mut socket.stream).poll_read(context, &mut waste))?;
-            socket.left_to_drain = Some(match waste.filled().len() {
-                0 => 0,
-                read => left.saturating_sub(read),
-            });
-        }
-        Poll::Ready(Ok(()))
+    fn poll_shutdown(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<io::Result<()>> {
+        Pin::new(&mut self.stream).poll_shutdown(context)
     }
 }

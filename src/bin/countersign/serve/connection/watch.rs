@@ -1,6 +1,7 @@
 //! What a connection is waiting for, and since when.
 
 use std::{
+    net::SocketAddr,
     sync::{Mutex, MutexGuard, PoisonError},
     time::{Duration, Instant},
 };
@@ -8,6 +9,8 @@ use std::{
 use crate::serve::flags::ConnectionArgs;
 
 const MAX_DRAINING_TIME: Duration = Duration::from_secs(10);
+/// A client that has closed its side may still be reading, so a short pause is allowed.
+const MAX_PAUSE_AFTER_HANG_UP: Duration = Duration::from_secs(1);
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Phase {
@@ -26,7 +29,10 @@ pub enum Phase {
 }
 
 /// The connection writes it, and the listener reads it.
-pub struct Watch(Mutex<State>);
+pub struct Watch {
+    pub peer: SocketAddr,
+    state: Mutex<State>,
+}
 
 struct State {
     phase: Phase,
@@ -34,21 +40,46 @@ struct State {
     /// The client is not taking what we write.
     is_blocked: bool,
     has_unread_body: bool,
+    has_hung_up: bool,
+    /// The latest request verified, so its answer is worth waiting for.
+    is_verified: bool,
 }
 
 impl Watch {
-    pub fn new() -> Self {
-        Self(Mutex::new(State {
+    pub fn new(peer: SocketAddr) -> Self {
+        let state = Mutex::new(State {
             phase: Phase::Idle,
             since: Instant::now(),
             is_blocked: false,
             has_unread_body: false,
-        }))
+            has_hung_up: false,
+            is_verified: false,
+        });
+        Self { peer, state }
     }
 
     /// False if the connection is condemned.
     pub fn enter(&self, phase: Phase) -> bool {
         self.state().enter(phase)
+    }
+
+    /// False if the connection is condemned.
+    pub fn start_request(&self) -> bool {
+        let mut state = self.state();
+        state.is_verified = false;
+        state.enter(Phase::Handling)
+    }
+
+    pub fn note_verified(&self) {
+        self.state().is_verified = true;
+    }
+
+    pub fn note_hang_up(&self) {
+        self.state().has_hung_up = true;
+    }
+
+    pub fn is_relaying(&self) -> bool {
+        matches!(self.state().phase, Phase::Relaying(_))
     }
 
     pub fn note_bytes_read(&self) {
@@ -75,7 +106,7 @@ impl Watch {
         state.has_unread_body || state.phase == Phase::ReadingHead
     }
 
-    /// How long it has been open with no whole request to answer.
+    /// How long it has been open with no whole request to answer, or with a stranger's answer unread.
     pub fn time_unused(&self) -> Option<Duration> {
         self.state().time_unused()
     }
@@ -90,9 +121,12 @@ impl Watch {
         let mut state = self.state();
         let (limit, overdue) = match state.phase {
             _ if state.is_blocked => (limits.send_timeout, Overdue::ClientReading),
-            Phase::Idle => (limits.idle_timeout, Overdue::Request),
-            Phase::ReadingHead => (limits.header_timeout, Overdue::Request),
-            Phase::Draining => (MAX_DRAINING_TIME, Overdue::Request),
+            Phase::Idle => (limits.idle_timeout, Overdue::Client),
+            Phase::ReadingHead => (limits.header_timeout, Overdue::Client),
+            Phase::Draining => (MAX_DRAINING_TIME, Overdue::Client),
+            Phase::Relaying(_) if state.has_hung_up && !state.is_verified => {
+                (MAX_PAUSE_AFTER_HANG_UP, Overdue::Client)
+            }
             Phase::Relaying(limit) => (limit, Overdue::UpstreamBody),
             Phase::ReadingBody(_) | Phase::Handling | Phase::Condemned => return None,
         };
@@ -100,12 +134,13 @@ impl Watch {
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
 pub enum Overdue {
-    Request,
+    /// It sent no request, or has gone.
+    Client,
     ClientReading,
     UpstreamBody,
 }
@@ -125,10 +160,11 @@ impl State {
 
     fn time_unused(&self) -> Option<Duration> {
         match self.phase {
-            _ if self.is_blocked => None,
+            Phase::Condemned => None,
+            _ if self.is_blocked => (!self.is_verified).then(|| self.since.elapsed()),
             Phase::Idle | Phase::ReadingHead | Phase::Draining => Some(self.since.elapsed()),
             Phase::ReadingBody(start) => Some(start.elapsed()),
-            Phase::Handling | Phase::Relaying(_) | Phase::Condemned => None,
+            Phase::Handling | Phase::Relaying(_) => None,
         }
     }
 }

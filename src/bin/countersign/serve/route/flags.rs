@@ -3,15 +3,17 @@
 use std::{path::PathBuf, time::Duration};
 
 use countersign::adapters::Guard;
+use http::HeaderName;
 
 use super::{handshakes::HandshakeArgs, origins::OriginArgs, replays::ReplayArgs};
 use crate::{
     fetch::FetchArgs,
     keys::KeyArgs,
-    options::{SchemeArgs, Tolerance, seconds},
+    options::{SchemeArgs, Tolerance},
     outcome::{About, Fatal},
     serve::{
-        flags::{LIMITS, timeout},
+        flags::{LIMITS, timeout, timeout_or_zero},
+        head::path_header,
         proxy::Upstream,
     },
 };
@@ -38,7 +40,13 @@ pub struct GuardArgs {
     /// Let an unsigned request through, unverified; a bad signature is still refused
     #[arg(long)]
     pub optional: bool,
-    /// Log why each rejected request failed; for development, since it is slow
+    /// Let a browser's CORS preflight through, unverified
+    #[arg(long)]
+    pub pass_preflights: bool,
+    /// Let an unsigned X-HTTP-Method-Override or _method stand beside a signed method
+    #[arg(long)]
+    pub allow_method_override: bool,
+    /// Log why a rejected request failed, when there is time to find out
     #[arg(long)]
     pub explain: bool,
     #[command(flatten)]
@@ -54,7 +62,10 @@ pub struct GuardArgs {
 pub struct ForwardingArgs {
     /// Pass verified requests to this upstream
     #[arg(long, value_name = "URL")]
-    forward: Option<String>,
+    pub forward: Option<String>,
+    /// Pass on this header, such as x-forwarded-prefix, which your proxy always sets; repeat for several
+    #[arg(long, value_name = "NAME", value_parser = path_header)]
+    pub trust_path_header: Vec<HeaderName>,
     /// The most bytes of body to accept
     #[arg(long, value_name = "BYTES", default_value_t = 2 << 20, help_heading = LIMITS)]
     max_body: usize,
@@ -70,13 +81,6 @@ pub struct ForwardingArgs {
     /// How long to keep an unused connection to the upstream; keep it below the upstream's own
     #[arg(long, value_name = "SECONDS", value_parser = timeout_or_zero, default_value = "1", help_heading = LIMITS)]
     upstream_idle_timeout: Duration,
-}
-
-fn timeout_or_zero(text: &str) -> Result<Duration, &'static str> {
-    match seconds(text)? {
-        Duration::ZERO => Ok(Duration::ZERO),
-        _ => timeout(text),
-    }
 }
 
 impl ForwardingArgs {

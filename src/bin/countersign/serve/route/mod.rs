@@ -55,23 +55,22 @@ impl RouteMaker {
     }
 
     pub fn make(&mut self) -> Result<Arc<Route>, Fatal> {
-        let (guard, keys, explains) = match &self.protection {
-            None => (public::guard()?, None, false),
+        let (guard, keys) = match &self.protection {
+            None => (public::guard()?, None),
             Some(protection) => {
                 let keys = protection.keys();
                 let sender = self.sender.insert(protection.sender(&keys)?).clone();
-                (
-                    protection.guard(sender)?,
-                    Some(keys),
-                    protection.args.explain,
-                )
+                (protection.guard(sender)?, Some(keys))
             }
         };
+        let args = self.protection.as_ref().map(|protection| &protection.args);
         Ok(Arc::new(Route {
             pattern: self.pattern.clone(),
             guard: self.forwarding.limit(guard),
             upstream: self.upstream.clone(),
-            explains,
+            trusted_path_headers: self.forwarding.trust_path_header.clone(),
+            explains: args.is_some_and(|it| it.explain),
+            passes_preflights: args.is_some_and(|it| it.pass_preflights),
             keys,
         }))
     }
@@ -138,8 +137,17 @@ impl RouteMaker {
     }
 
     pub fn warnings(&self) -> impl Iterator<Item = &'static str> {
+        // With flags, a gateway that only answers is a usual way to try a sender out.
+        let loses_events = self.upstream.is_none() && self.pattern.name_in_file().is_some();
+        let no_upstream = loses_events.then_some(
+            "the route has no --forward, so a request is answered with 200 and passed to nobody",
+        );
         let args = self.protection.iter().map(|protection| &protection.args);
-        args.flat_map(|args| [args.origins.warning(), args.replays.warning])
-            .flatten()
+        args.flat_map(|args| {
+            let has_origin = args.scheme.origin.is_some();
+            [args.origins.warning(has_origin), args.replays.warning]
+        })
+        .chain([no_upstream])
+        .flatten()
     }
 }

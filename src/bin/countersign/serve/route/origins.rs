@@ -17,12 +17,18 @@ pub struct OriginArgs {
 }
 
 impl OriginArgs {
-    pub fn warning(&self) -> Option<&'static str> {
-        let is_bare = self.trust_forwarded.as_ref().is_some_and(Vec::is_empty);
-        is_bare.then_some(
-            "a bare --trust-forwarded believes headers that your proxy may pass on from a client; \
-             name those that it sets, as in --trust-forwarded=x-forwarded-proto, and add \
-             --allow-origin",
+    /// `has_origin` says that `--origin` is set, which outranks any header.
+    pub fn warning(&self, has_origin: bool) -> Option<&'static str> {
+        if self.trust_forwarded.as_ref()?.is_empty() {
+            return Some(
+                "a bare --trust-forwarded believes headers that your proxy may pass on from a \
+                 client; name those that it sets, as in --trust-forwarded=x-forwarded-proto, and \
+                 add --allow-origin",
+            );
+        }
+        (self.allow_origin.is_empty() && !has_origin).then_some(
+            "--trust-forwarded with no --allow-origin lets a client name the host, so a request \
+             that was signed for another of your origins gets in here too",
         )
     }
 

@@ -111,18 +111,20 @@ impl Protection {
     }
 
     pub fn guard(&self, sender: Sender) -> Result<Guard, Fatal> {
-        let guard = self.args.origins.apply(Guard::new(sender))?;
+        let mut guard = self.args.origins.apply(Guard::new(sender))?;
         // The library's own error names its methods, where this one names the flags.
         guard.check().map_err(|_| {
             let advice = "give --origin; or behind a proxy, --allow-origin or \
                           --trust-forwarded=x-forwarded-proto";
             format!("{} signs the full URL: {advice}", self.scheme_id())
         })?;
-        Ok(if self.args.optional {
-            guard.optional()
-        } else {
-            guard
-        })
+        if self.args.optional {
+            guard = guard.optional();
+        }
+        if self.args.allow_method_override {
+            guard = guard.allow_method_override();
+        }
+        Ok(guard)
     }
 
     pub fn refresh_keys(&mut self) -> Changes {

@@ -7,6 +7,7 @@ use countersign::{
     adapters::{Credential, Guard, Sender},
     key_sources::KeySource,
 };
+use http::HeaderName;
 
 use super::{key_files::LISTED, rotation::Ring};
 use crate::{
@@ -18,7 +19,9 @@ pub struct Route {
     pub pattern: Pattern,
     pub guard: Guard,
     pub upstream: Option<Upstream>,
+    pub trusted_path_headers: Vec<HeaderName>,
     pub explains: bool,
+    pub passes_preflights: bool,
     /// `None` for a public route.
     pub(super) keys: Option<Keys>,
 }

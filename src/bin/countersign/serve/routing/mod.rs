@@ -29,11 +29,20 @@ pub fn choose<'a>(
     if chosen.reach != Reach::Prefix {
         return Ok(position);
     }
-    // With no dot segment, every reading keeps the prefix. So only an earlier route could take it.
     let loose = LoosePath::read(path).ok_or(AMBIGUOUS)?;
-    let mut earlier = routes.take(position);
-    if earlier.any(|(pattern, is_guarded)| is_guarded && pattern.might_match(&loose)) {
-        return Err(AMBIGUOUS);
+    let with_a_script: Vec<_> = loose.readings_with_a_script().collect();
+    let may_lose_any_start = loose.may_lose_any_start();
+    for (index, (pattern, is_guarded)) in routes.enumerate() {
+        if !is_guarded || index == position {
+            continue;
+        }
+        // These readings keep the prefix, so only an earlier route could take them.
+        let mut readings = [&loose].into_iter().chain(&with_a_script);
+        if (index < position && readings.any(|reading| pattern.might_match(reading)))
+            || (may_lose_any_start && pattern.might_match_an_end_of(&loose))
+        {
+            return Err(AMBIGUOUS);
+        }
     }
     Ok(position)
 }
@@ -50,6 +59,8 @@ mod tests {
             (Reach::Prefix, "/api/docs/keys", true),
             (Reach::Exact, "/api/status", false),
             (Reach::Exact, "/hooks/stripe", true),
+            (Reach::Exact, "/notify.cgi", true),
+            (Reach::Prefix, "/shop/index.php/orders", true),
         ]
         .map(|(reach, path, is_guarded)| (Pattern::new(reach, path).unwrap(), is_guarded));
         routes.sort_by_key(|(pattern, _)| pattern.precedence());
@@ -91,6 +102,17 @@ mod tests {
             ("/api/%64ocs", "/api/*"),
             ("/blog/api", "/*"),
             ("/api.html", "/*"),
+            ("/wiki/%E2%80%A6", "/*"),
+            ("/wiki/Wait.../...", "/*"),
+            ("/wiki/C%23/api", "/*"),
+            ("/wiki/Why%3F/hooks/stripe", "/*"),
+            ("/wiki;v=1/api", "/*"),
+            ("/v1.2/api", "/*"),
+            ("/static/chart.js/api/index.html", "/*"),
+            ("/index.php/blog", "/*"),
+            ("/api.php", "/*"),
+            ("/api/export.php", "/api/*"),
+            ("/shop/index.php/orders/1", "/shop/index.php/orders/*"),
         ] {
             assert_eq!(route_of(path).as_deref(), Ok(route), "{path}");
         }
@@ -112,6 +134,7 @@ mod tests {
             "/x\\..\\api",
             "/x/%EF%BC%8E%EF%BC%8E/api",
             "/api/docs/../orders",
+            "/x/%E2%80%A5/api",
         ];
         let separators = [
             "//api",
@@ -128,6 +151,8 @@ mod tests {
             "/hooks/stripe;/more",
             "/hooks/stripe/",
             "/api/docs//keys",
+            "/%E2%80%A6/api",
+            "/hooks/%23x/stripe",
         ];
         let spellings = [
             "/API/orders",
@@ -139,7 +164,22 @@ mod tests {
             "/hoo%E2%84%AAs/%C5%BFtripe",
             "/ap%C4%B1",
         ];
-        for path in [&dots[..], &separators, &spellings].concat() {
+        let scripts = [
+            "/index.php/api/orders",
+            "/app_dev.PHP/hooks/stripe",
+            "/index%2ephp/api",
+            "/dispatch.fcgi/api",
+            "/hooks/main.py/stripe",
+            "/index.phpapi/orders",
+            "/static/index.php/api",
+            "/api/docs/index.php/api/orders",
+            "/api/index.php/hooks/stripe",
+            "/123456789api/orders/xindex.php",
+            "/notify.cgi/more",
+            "/shop/orders",
+            &"/a.b".repeat(18),
+        ];
+        for path in [&dots[..], &separators, &spellings, &scripts].concat() {
             assert_eq!(route_of(path), Err(AMBIGUOUS), "{path}");
         }
     }

@@ -20,6 +20,8 @@ pub struct Pattern {
     path: String,
     /// The path's segments as a lenient server reads them.
     segments: Vec<String>,
+    /// For `/index.php/hook`, those of `/hook`, which most likely reaches the same handler.
+    alias: Option<Vec<String>>,
     /// How the log and the metrics name the route.
     pub name: Arc<str>,
 }
@@ -30,6 +32,7 @@ impl Pattern {
             reach: Reach::Everything,
             path: String::new(),
             segments: Vec::new(),
+            alias: None,
             name: "*".into(),
         }
     }
@@ -46,7 +49,7 @@ impl Pattern {
             return Err("must be written as it is sent, with %20 for a space and so on");
         }
         let loose = LoosePath::read(written)
-            .filter(|loose| !loose.may_lose_parts && !written.contains("//"))
+            .filter(|loose| loose.doubtful_from.is_none() && !written.contains("//"))
             .ok_or("must have no query, doubled slash, dot segment, ; or \\")?;
         let (path, suffix) = match reach {
             Reach::Prefix => (written.trim_end_matches('/'), "/*"),
@@ -55,9 +58,15 @@ impl Pattern {
         Ok(Self {
             reach,
             path: path.into(),
+            alias: loose.without_php().map(|it| it.segments),
             segments: loose.segments,
             name: format!("{path}{suffix}").into(),
         })
+    }
+
+    /// `None` for the one route that flags describe.
+    pub fn name_in_file(&self) -> Option<&str> {
+        (self.reach != Reach::Everything).then_some(&self.name)
     }
 
     /// Sorts exact paths first, and then the longer prefix.
@@ -80,17 +89,37 @@ impl Pattern {
 
     /// Whether some upstream could read the path as one of this route's.
     pub(super) fn might_match(&self, path: &LoosePath) -> bool {
-        // Rails reads `/hook.json` as `/hook` with a format.
-        let is_same = |index: usize, found: &str| {
-            let takes_format = self.reach == Reach::Exact && index + 1 == self.segments.len();
-            let rest = found.strip_prefix(&self.segments[index]);
-            rest.is_some_and(|rest| rest.is_empty() || (takes_format && rest.starts_with('.')))
-        };
-        let (mut found, mut wanted) = (path.segments.iter(), 0..self.segments.len());
-        if path.may_lose_parts {
-            return wanted.all(|index| found.any(|it| is_same(index, it)));
-        }
-        wanted.all(|index| found.next().is_some_and(|it| is_same(index, it)))
-            && (self.reach != Reach::Exact || found.next().is_none())
+        let is_exact = self.reach == Reach::Exact;
+        self.spellings().any(|wanted| {
+            // Rails reads `/hook.json` as `/hook` with a format.
+            let is_same = |index: usize, found: &str| {
+                let takes_format = is_exact && index + 1 == wanted.len();
+                let rest = found.strip_prefix(&wanted[index]);
+                rest.is_some_and(|rest| rest.is_empty() || (takes_format && rest.starts_with('.')))
+            };
+            let certain = path.doubtful_from.unwrap_or(usize::MAX);
+            let (certain, doubtful) = path.segments.split_at(certain.min(path.segments.len()));
+            let mut doubtful = doubtful.iter();
+            let has = |index: usize| match certain.get(index) {
+                Some(found) => is_same(index, found),
+                None => doubtful.any(|found| is_same(index, found)),
+            };
+            (0..wanted.len()).all(has) && (!is_exact || certain.len() <= wanted.len())
+        })
+    }
+
+    /// Whether the path could be one of this route's once any number of its first letters are gone.
+    pub(super) fn might_match_an_end_of(&self, path: &LoosePath) -> bool {
+        let join = |segments: &[String]| segments.iter().flat_map(|it| [it, "/"]).collect();
+        let found: String = join(&path.segments);
+        let must_end = self.reach == Reach::Exact && path.doubtful_from.is_none();
+        self.spellings().map(join).any(|wanted| match must_end {
+            true => found.ends_with(&wanted),
+            false => found.contains(&wanted),
+        })
+    }
+
+    fn spellings(&self) -> impl Iterator<Item = &[String]> {
+        [&*self.segments].into_iter().chain(self.alias.as_deref())
     }
 }

@@ -1,10 +1,13 @@
 //! Writing `tracing`'s events to standard error, one to a line.
 
+mod queue;
+
 use std::{
     fmt,
     io::{self, Write},
 };
 
+pub use queue::{DROPPED, finish, written};
 use tracing::{Metadata, field::Field};
 use tracing_subscriber::{
     filter::filter_fn,
@@ -21,10 +24,12 @@ pub fn start(format: Option<LogFormat>) {
         .with_target(false)
         .log_internal_errors(false);
     match format.unwrap_or(LogFormat::Text) {
-        LogFormat::Text => builder
+        text @ (LogFormat::Text | LogFormat::Detailed) => builder
             .without_time()
             .with_level(false)
-            .fmt_fields(debug_fn(write_text_field))
+            .fmt_fields(debug_fn(move |line, field, value| {
+                write_field(text, line, field, value)
+            }))
             .with_writer(|| EscapedLines(|line| visible(line.as_bytes())))
             .finish()
             .with(filter_fn(is_wanted))
@@ -45,11 +50,18 @@ fn is_wanted(event: &Metadata<'_>) -> bool {
     module.starts_with("countersign::") && !module.starts_with("countersign::adapters")
 }
 
-/// The other fields are there for JSON, and the message already tells what they do.
-fn write_text_field(line: &mut Writer<'_>, field: &Field, value: &dyn fmt::Debug) -> fmt::Result {
+fn write_field(
+    format: LogFormat,
+    line: &mut Writer<'_>,
+    field: &Field,
+    value: &dyn fmt::Debug,
+) -> fmt::Result {
     match field.name() {
         "message" => write!(line, "{value:?}"),
         "reason" => write!(line, ": {value:?}"),
+        // The message already tells these.
+        "method" | "path" | "status" | "code" => Ok(()),
+        name if format == LogFormat::Detailed => write!(line, " {name}={value:?}"),
         _ => Ok(()),
     }
 }
@@ -61,7 +73,7 @@ struct EscapedLines(fn(&str) -> String);
 impl Write for EscapedLines {
     fn write(&mut self, event: &[u8]) -> io::Result<usize> {
         let line = String::from_utf8_lossy(event.strip_suffix(b"\n").unwrap_or(event));
-        io::stderr().write_all((self.0(&line) + "\n").as_bytes())?;
+        queue::push(&(self.0(&line) + "\n"));
         Ok(event.len())
     }
 
