@@ -1,7 +1,7 @@
 //! The layer that challenges, verifies, settles and then serves.
 
 use std::{
-    fmt,
+    fmt, mem,
     sync::{Arc, LazyLock},
     task::{Context, Poll},
     time::Duration,
@@ -108,17 +108,17 @@ impl PaywallLayer {
         let (payment, offer) = self.read_payment(&request.headers)?;
         let resource = self.resource(request);
         let undecided = self.ledger.undecided_mark(&payment, request, &resource);
-        let reservation = if undecided.is_set().await? {
-            // `/verify` would call the payment used if its transaction has gone through since.
-            self.ledger.reserve_when_free(&payment).await?
-        } else {
-            if let Validity::Invalid(reason) = self.facilitator.verify(&payment, offer).await? {
-                return Err(Refusal::of_invalid_payment(reason));
-            }
-            // The payment is reserved only once it is known to be valid, so that junk cannot fill
-            // the store.
-            self.ledger.reserve(&payment).await?
-        };
+        // `/verify` calls a payment used once its transaction has gone through. Another request may
+        // also take it to `/settle` while this one is at `/verify`.
+        if !undecided.is_set().await?
+            && let Validity::Invalid(reason) = self.facilitator.verify(&payment, offer).await?
+            && !undecided.is_set().await?
+        {
+            return Err(Refusal::of_invalid_payment(reason));
+        }
+        // The payment is reserved only once it is known to be valid, so that junk cannot fill the
+        // store.
+        let reservation = self.ledger.reserve_when_free(&payment, &undecided).await?;
         // The mark comes first, since the buyer may hang up or the process end during `/settle`.
         let settled = match undecided.set().await {
             Ok(is_repeat) => self.settle(&payment, offer, is_repeat).await,
@@ -197,7 +197,10 @@ impl PaywallLayer {
         payment: &PaymentPayload,
         offer: &Requirement,
     ) -> Result<Settlement, FacilitatorError> {
-        let mut settlement = self.facilitator.settle(payment, offer).await?;
+        let alarm = AbandonedSettlement;
+        let answer = self.facilitator.settle(payment, offer).await;
+        mem::forget(alarm);
+        let mut settlement = answer?;
         if settlement.network.is_empty() {
             settlement.network.clone_from(&offer.network);
         }
@@ -212,6 +215,16 @@ impl PaywallLayer {
 
     fn challenge(&self, request: &Parts) -> PaymentRequired {
         PaymentRequired::new(self.resource(request), self.offers.clone())
+    }
+}
+
+/// Logs that a request was dropped during `/settle`, when money may move and no answer tells of it.
+struct AbandonedSettlement;
+
+impl Drop for AbandonedSettlement {
+    fn drop(&mut self) {
+        let reason = "the request was dropped while it was being settled";
+        tracing::warn!(target: "countersign", reason, "payment not taken");
     }
 }
 

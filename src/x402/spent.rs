@@ -45,7 +45,7 @@ pub(super) struct UndecidedMark<'a> {
 impl Ledger {
     /// The key is the same however the header is respelled: its JSON, its hex, or fields that carry
     /// no money.
-    pub async fn reserve(&self, payment: &PaymentPayload) -> Result<Reservation, Error> {
+    async fn reserve(&self, payment: &PaymentPayload) -> Result<Reservation, Error> {
         let proof = match payment.payload.get("transaction") {
             Some(transaction @ Value::String(_)) => sorted(transaction, plain_hex),
             _ => sorted(&Value::Object(payment.payload.clone()), plain_hex),
@@ -56,7 +56,11 @@ impl Ledger {
 
     /// Waits a little for another request that is settling this payment. Outside Tokio there is no
     /// timer, and so no wait.
-    pub async fn reserve_when_free(&self, payment: &PaymentPayload) -> Result<Reservation, Error> {
+    pub async fn reserve_when_free(
+        &self,
+        payment: &PaymentPayload,
+        undecided: &UndecidedMark<'_>,
+    ) -> Result<Reservation, Error> {
         let has_timer = tokio::runtime::Handle::try_current().is_ok();
         let mut pauses = 0..PAUSES;
         loop {
@@ -64,8 +68,9 @@ impl Ledger {
                 Err(Error::Replayed) if has_timer && pauses.next().is_some() => {
                     tokio::time::sleep(PAUSE).await;
                 }
-                // The other request may yet fail, so the payment must not be called used.
-                Err(Error::Replayed) => {
+                // The other request may yet fail, so the payment must not be called used. With no
+                // mark it is, since a store from before leases has spent payments as merely taken.
+                Err(Error::Replayed) if undecided.is_set().await? => {
                     return Err(Error::unavailable("the payment is still being settled"));
                 }
                 outcome => return outcome,

@@ -275,3 +275,53 @@ async fn an_undecided_payments_stored_key_is_stable() {
         assert_eq!(script.calls(), calls);
     }
 }
+
+/// Lets a copy overtake each request that is at `/verify`. The verdict is the script's from before
+/// that pause, or from after it.
+struct SlowToVerify {
+    script: Arc<Script>,
+    judges_late: bool,
+}
+
+impl Facilitator for SlowToVerify {
+    fn verify<'a>(
+        &'a self,
+        payment: &'a PaymentPayload,
+        offer: &'a Requirement,
+    ) -> FacilitatorFuture<'a, Validity> {
+        Box::pin(async move {
+            let early = self.script.verify(payment, offer).await;
+            tokio::task::yield_now().await;
+            match self.judges_late {
+                true => self.script.verify(payment, offer).await,
+                false => early,
+            }
+        })
+    }
+
+    fn settle<'a>(
+        &'a self,
+        payment: &'a PaymentPayload,
+        offer: &'a Requirement,
+    ) -> FacilitatorFuture<'a, Settlement> {
+        let answer = self.script.settle(payment, offer);
+        Box::pin(async {
+            tokio::time::sleep(Duration::from_secs(1)).await;
+            answer.await
+        })
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_copy_that_was_being_verified_at_the_same_time_is_not_asked_to_pay() {
+    for judges_late in [false, true] {
+        let facilitator = SlowToVerify {
+            script: Script::new([timed_out(), settled()]),
+            judges_late,
+        };
+        let paywall = PaywallLayer::new(facilitator, offer(5000)).with_store(MemoryStore::new());
+        let mut statuses: [u16; 2] = tokio::join!(buy(&paywall), buy(&paywall)).into();
+        statuses.sort();
+        assert_eq!(statuses, [200, 504]);
+    }
+}
