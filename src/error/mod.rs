@@ -11,8 +11,8 @@ pub use code::ErrorCode;
 pub use config::ConfigError;
 pub use limit::Limit;
 
-const RETRY_ADVICE: &str =
-    "; this sender's retries may keep their first time: to let them in, widen the `window` setting";
+const RETRY_ADVICE: &str = "; this sender's retries may keep their first time: to let them in, widen \
+                            the `window` setting, and refuse replays";
 
 /// Why a request was rejected, or could not be signed.
 ///

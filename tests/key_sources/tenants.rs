@@ -4,7 +4,7 @@ use std::{convert::Infallible, future::ready};
 
 use countersign::{
     OwnedRequest, Signer, Verifier,
-    adapters::{Credential, Sender, Tenant},
+    adapters::{Credential, Guard, Sender, Tenant},
     conformance::TestKeys,
     key_sources::KeySource,
     scheme::Recipient,
@@ -133,6 +133,8 @@ async fn nothing_is_accepted_without_a_whole_recipient_and_a_key() {
         let unpinned_again = unpinned_again.with_keys([&vendor.keys.verifying]).unwrap();
         for verifier in [vendor.unpinned(), unpinned_again] {
             verifier.verify(&event.as_request()).unwrap_err();
+            let warning = Guard::new(verifier.clone()).check().unwrap_err();
+            assert!(warning.to_string().contains("with_tenant_lookup"));
             let answer = receive_at(&verifier.into(), "acme", &event).await;
             answer.assert(503, "no recipient");
         }

@@ -6,7 +6,8 @@ use super::Guard;
 use crate::ConfigError;
 
 impl Guard {
-    /// Refuses a guard with a scheme that signs the origin, if it has no way to know the origin.
+    /// Refuses a guard that has no way to know an origin that a scheme signs, or the recipient of a
+    /// verifier that has none.
     ///
     /// Such a scheme's every request would get 503. An adapter that is built from such a guard logs
     /// this error; call this to stop the program instead.
@@ -32,6 +33,13 @@ impl Guard {
                     spec.id()
                 );
                 return Err(ConfigError::setting("the origin", reason));
+            }
+            if spec.lacks_recipient() && sender.tenants.is_none() {
+                let reason = format!(
+                    "is unknown, and {} needs one: call `Sender::with_tenant_lookup`",
+                    spec.id()
+                );
+                return Err(ConfigError::setting("the recipient", reason));
             }
         }
         Ok(())

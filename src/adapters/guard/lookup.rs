@@ -71,6 +71,9 @@ impl Tenant {
     /// A tenant of a vendor whose key signs for every customer, such as Amazon SNS. Only requests
     /// for this recipient are accepted. `name` is as for [`new`](Self::new).
     ///
+    /// Under Standard Webhooks that holds for a public key alone: a `whsec_` secret signs no
+    /// recipient.
+    ///
     /// The keys are the sender's: its verifier's, or those of its key source or key look-up. Build
     /// that verifier with [`Verifier::without_recipient`](crate::Verifier::without_recipient).
     pub fn for_recipient(name: impl Into<String>, recipient: Recipient) -> Self {

@@ -11,7 +11,8 @@ const HEADERS: [&str; 3] = [
     "x-http-method",
     "x-method-override",
 ];
-const REASON: &str = "is not signed, and could replace the signed method";
+const REASON: &str =
+    "is not signed, and could replace the signed method: to accept it, set allow_method_override";
 
 /// Refuses a verified request that a framework could take for one with another method.
 pub(super) fn check(

@@ -90,7 +90,7 @@ impl OriginRules {
             Some(origin) => Ok(Some(origin.clone())),
             None => Err(Error::malformed(
                 "the origin",
-                "is not one of those that are allowed",
+                "that the request was sent to is not one of those that are allowed",
             )),
         }
     }

@@ -1,11 +1,6 @@
 //! One sender's checks of a request: first of its head, and then with its body.
 
-use std::{
-    borrow::Cow,
-    fmt::Display,
-    sync::{Arc, Once},
-    time::Duration,
-};
+use std::{borrow::Cow, fmt::Display, sync::Arc, time::Duration};
 
 use http::Extensions;
 
@@ -177,7 +172,7 @@ impl Candidate<'_> {
                 self.verifier = Cow::Owned(pinned.map_err(|error| faulty(&error))?);
             }
             None if spec.lacks_recipient() => return Err(faulty(&"there is no recipient")),
-            None if spec.recipient.is_some() => warn_of_shared_recipient(spec.id()),
+            None if spec.recipient.is_some() => warn_of_shared_recipient(self.sender),
             None => {}
         }
         if let Some(keys) = tenant.keys {
@@ -260,12 +255,11 @@ impl Candidate<'_> {
 }
 
 /// Tenants may share a recipient on purpose, as subscribers to one topic do, so this is no error.
-fn warn_of_shared_recipient(scheme: &str) {
-    static WARNING: Once = Once::new();
-    WARNING.call_once(|| {
+fn warn_of_shared_recipient(sender: &Sender) {
+    sender.shared_recipient_warning.call_once(|| {
         tracing::warn!(
             target: "countersign",
-            scheme,
+            scheme = sender.verifier.spec().id(),
             "tenants share the verifier's recipient, so a request for one is accepted for any: \
              give each its own with `Tenant::with_recipient`"
         );

@@ -1,6 +1,9 @@
 //! One scheme on a route, with its keys and its replay rules.
 
-use std::fmt;
+use std::{
+    fmt,
+    sync::{Arc, Once},
+};
 
 use http::request::Parts;
 
@@ -25,6 +28,7 @@ pub struct Sender {
     pub(super) verifier: Verifier,
     pub(super) lookup: Option<Lookup>,
     pub(super) tenants: Option<Ask<Parts, Option<Tenant>>>,
+    pub(super) shared_recipient_warning: Arc<Once>,
     pub(super) replay: Option<ReplayCheck>,
     /// Set while the replay check is the default one, for a scheme whose other requests may repeat.
     pub(super) checks_only_nonces: bool,
@@ -54,6 +58,7 @@ impl Sender {
         Self {
             lookup: None,
             tenants: None,
+            shared_recipient_warning: Arc::new(Once::new()),
             replay,
             checks_only_nonces: spec.habits.may_repeat_without_nonce,
             namespace: None,
@@ -83,6 +88,13 @@ impl Sender {
     /// This replaces a tenant look-up too, unless the verifier needs that for its recipient.
     pub(super) fn with_lookup(self, lookup: Lookup) -> Self {
         let needs_tenants = self.verifier.spec().lacks_recipient();
+        if self.tenants.is_some() && !needs_tenants {
+            tracing::warn!(
+                target: "countersign",
+                "a key look-up or key source has replaced the tenant look-up that was set before \
+                 it, so no tenant is checked: call `with_tenant_lookup` last"
+            );
+        }
         Self {
             lookup: Some(lookup),
             tenants: self.tenants.filter(|_| needs_tenants),

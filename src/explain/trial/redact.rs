@@ -39,7 +39,8 @@ impl Trial<'_> {
 
     /// Request text that is safe to put in a finding.
     pub fn quote(&self, text: &str) -> String {
-        self.redact(text.as_bytes()).escape_ascii().to_string()
+        let escaped = self.redact(text.as_bytes()).escape_ascii().to_string();
+        escaped.replace(r"\'", "'")
     }
 }
 
