@@ -201,3 +201,12 @@ fn a_small_rejected_request_keeps_its_connection() {
         [401, 200]
     );
 }
+
+#[test]
+fn the_limit_on_a_head_holds_however_it_arrives() {
+    let server = Server::start("--scheme stripe KEY");
+    for (length, status) in [(65_000, 401), (65_536, 431), (70_000, 431)] {
+        let request = get("/").with_header("a", "a".repeat(length));
+        assert_eq!(server.status(&request), status, "{length}");
+    }
+}

@@ -214,6 +214,8 @@ fn the_parsers_own_refusals_are_logged() {
         assert_eq!(reply(&mut stream).status, status);
         server.wait_for_log(&format!("- - {status} bad_request: "));
     }
+    assert_eq!(server.status(&get(&"/".repeat(65_535))), 414);
+    server.wait_for_log("- - 414 bad_request: ");
     assert!(!server.log().contains("private"));
 }
 

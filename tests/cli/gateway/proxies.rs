@@ -175,6 +175,51 @@ fn behind_nginx_an_early_answer_to_a_large_body_is_never_502() {
     }
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+#[ignore = "needs nginx"]
+fn behind_nginx_a_rolling_restart_loses_no_request() {
+    let start = |address: &str| {
+        let flags = format!("serve --listen {address} --scheme stripe KEY --shutdown-delay 0.5");
+        Server::spawn(&mut command(&flags))
+    };
+    // No other test listens on this host, so none can take a port while it is free.
+    let mut gateways = [(); 2].map(|()| start("127.0.0.23:0"));
+    let [one, other] = gateways.each_ref().map(|gateway| gateway.address);
+    let nginx = Nginx::start(
+        "1",
+        &format!(
+            "access_log off;
+            upstream countersign {{
+                server {one} max_fails=0; server {other} max_fails=0; keepalive 64;
+            }}
+            server {{ listen ADDRESS; location / {{
+                proxy_pass http://countersign; proxy_http_version 1.1;
+                proxy_set_header Connection '';
+            }} }}"
+        ),
+    );
+    std::thread::scope(|scope| {
+        let restarts = Arc::new(scope.spawn(|| {
+            for turn in [0, 1, 0, 1] {
+                let gateway = &mut gateways[turn];
+                gateway.signal("TERM");
+                gateway.process.wait().unwrap();
+                *gateway = start(&gateway.address.to_string());
+            }
+        }));
+        for restarts in vec![restarts; 8] {
+            let nginx = &nginx;
+            scope.spawn(move || {
+                while !restarts.is_finished() {
+                    let answer = send(nginx.address, &now_signed(Stripe, post("/", "x")));
+                    assert_eq!(answer.status, 200, "{}", nginx.errors());
+                }
+            });
+        }
+    });
+}
+
 #[test]
 #[ignore = "needs nginx"]
 fn an_upstream_over_tls_must_have_a_trusted_certificate_for_its_name() {

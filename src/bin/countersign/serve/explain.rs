@@ -14,7 +14,7 @@ use http_body::{Body, Frame};
 use http_body_util::BodyExt;
 use tokio::sync::{Mutex, Semaphore, SemaphorePermit};
 
-use super::{connection::RequestBody, record::shortened, route::Route};
+use super::{connection::RequestBody, head::length_of, record::shortened, route::Route};
 
 /// The search takes many times a body's size in memory.
 const MAX_BODY: usize = 256 << 10;
@@ -84,12 +84,9 @@ struct RequestCopy<'a> {
 
 impl<'a> RequestCopy<'a> {
     fn of(head: &Parts, allowance: &'a Allowance) -> Result<Self, &'static str> {
-        let request = OwnedRequest::from(&Request::from(head));
-        let headers = request.headers.iter();
-        let length: usize = headers.map(|(name, value)| name.len() + value.len()).sum();
         Ok(Self {
-            memory: allowance.take_memory(request.url.len() + length)?,
-            request,
+            memory: allowance.take_memory(length_of(head))?,
+            request: OwnedRequest::from(&Request::from(head)),
             allowance,
         })
     }
@@ -127,8 +124,9 @@ impl<'a> Recording<'a> {
             error,
             Error::Replayed | Error::TooLarge { .. } | Error::Unavailable { .. }
         );
+        let peer = self.body.peer();
         if !needs_none && let Err(reason) = self.log_findings(route).await {
-            tracing::info!("  not explained: {reason}");
+            tracing::info!(%peer, "  not explained: {reason}");
         }
     }
 
@@ -137,6 +135,7 @@ impl<'a> Recording<'a> {
         if !matches!(rest, Ok(Ok(()))) {
             return Err("the body did not arrive");
         }
+        let peer = self.body.peer();
         let RequestCopy {
             request,
             allowance,
@@ -149,10 +148,10 @@ impl<'a> Recording<'a> {
         let search = move || explainer.explain(&request.as_request());
         let explanation = allowance.run(search).await?;
         for hint in explanation.hints() {
-            tracing::info!(path, "  hint ({}): {hint}", hint.id());
+            tracing::info!(path, %peer, "  hint ({}): {hint}", hint.id());
         }
         for finding in explanation.findings() {
-            tracing::info!(path, "  {}: {finding}", finding.cause());
+            tracing::info!(path, %peer, "  {}: {finding}", finding.cause());
         }
         Ok(())
     }

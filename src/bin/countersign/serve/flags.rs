@@ -58,10 +58,9 @@ pub struct ConnectionArgs {
 }
 
 pub fn timeout_or_zero(text: &str) -> Result<Duration, &'static str> {
-    match seconds(text)? {
-        Duration::ZERO => Ok(Duration::ZERO),
-        _ => timeout(text),
-    }
+    (seconds(text).ok())
+        .filter(|limit| limit.as_secs() <= 86_400)
+        .ok_or("expected a number of seconds, from 0 to 86400")
 }
 
 pub fn timeout(text: &str) -> Result<Duration, &'static str> {

@@ -66,6 +66,11 @@ const ORIGIN_HEADERS: [&str; 5] = [
 /// This comes before verifying. Otherwise `Connection: x-signed` would remove a signed header after
 /// it was checked.
 pub fn settle(head: &mut Parts) -> Result<(), Refusal> {
+    // hyper checks only between reads, so it lets a slightly longer head by.
+    if length_of(head) > MAX_HEAD_LENGTH {
+        let status = StatusCode::REQUEST_HEADER_FIELDS_TOO_LARGE;
+        return Err(Refusal::new(status, "the head is over 64 KiB"));
+    }
     if !has_only_known_codings(&head.headers) {
         let reason = "the only transfer coding that is supported is chunked";
         return Err(Refusal::new(StatusCode::NOT_IMPLEMENTED, reason));
@@ -80,6 +85,15 @@ pub fn settle(head: &mut Parts) -> Result<(), Refusal> {
         spelling(name).starts_with(VERDICT_PREFIX)
     });
     Ok(())
+}
+
+/// The bytes of the target and of the headers' names and values.
+pub fn length_of(head: &Parts) -> usize {
+    let target = head.uri.path_and_query().map_or(0, |it| it.as_str().len());
+    let headers = head.headers.iter();
+    headers.fold(target, |sum, (name, value)| {
+        sum + name.as_str().len() + value.len()
+    })
 }
 
 /// Removes each header that could take the request to another path of the upstream's, but for those

@@ -111,6 +111,8 @@ impl Record {
 /// For a head that the HTTP parser refused, of which nothing is known.
 pub fn record_unparsed(metrics: &Metrics, peer: SocketAddr, error: &hyper::Error) {
     let status = match error.is_parse_too_large() {
+        // Only hyper's text tells the two apart.
+        true if error.to_string().contains("URI") => StatusCode::URI_TOO_LONG,
         true => StatusCode::REQUEST_HEADER_FIELDS_TOO_LARGE,
         false => StatusCode::BAD_REQUEST,
     };
