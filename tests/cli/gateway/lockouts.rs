@@ -2,7 +2,7 @@
 
 use std::{
     io::{BufRead, BufReader, Read, Write},
-    net::{Shutdown, TcpStream},
+    net::{Shutdown, TcpListener, TcpStream},
     process::{Command, Stdio},
     sync::mpsc,
     time::Duration,
@@ -143,6 +143,33 @@ fn stalled_bodies_give_way_to_honest_ones() {
     let _another = open(server.address, start);
     std::thread::sleep(Duration::from_millis(1100));
     assert_eq!(server.status(&honest(2 * MIB)), 200);
+}
+
+#[test]
+fn uploads_that_wait_on_a_public_upstream_leave_room_for_signed_bodies() {
+    let (site, silent) = (Site::new(), TcpListener::bind("127.0.0.1:0").unwrap());
+    let server = site.serve(&format!(
+        "body_budget = {}\n{}{EVERYTHING_PUBLIC}forward = 'http://{}'",
+        8 * MIB,
+        route("path = '/hook'", "stripe"),
+        silent.local_addr().unwrap()
+    ));
+    let upload = post("/", vec![0; 2 * MIB]);
+    let start = || {
+        (
+            open(server.address, &to_wire(&upload)),
+            silent.accept().unwrap(),
+        )
+    };
+    let waiting = [(); 3].map(|()| start());
+    assert_eq!(server.status(&upload), 503);
+    assert_eq!(server.status(&honest(2 * MIB)), 200);
+
+    for (client, upstream) in waiting {
+        drop(upstream);
+        assert_eq!(reply(client).status, 502);
+    }
+    start();
 }
 
 #[cfg(target_os = "linux")]

@@ -1,8 +1,11 @@
-//! How many connections there is room for, and the share of them that strangers cannot take.
+//! How many connections there is room for, and the share of the gateway that strangers cannot take.
 
 use std::{
     num::NonZeroUsize,
-    sync::{Arc, LazyLock},
+    sync::{
+        Arc, LazyLock,
+        atomic::{AtomicUsize, Ordering::Relaxed},
+    },
     thread,
 };
 
@@ -87,5 +90,39 @@ impl Seats {
 
     fn taken(&self) -> usize {
         Arc::strong_count(&self.0) - 1
+    }
+}
+
+/// Counts the bytes of unverified bodies that wait for the upstream's answer.
+///
+/// A whole body never gives way, so these may take only three quarters of the budget.
+#[derive(Default)]
+pub struct Uploads(AtomicUsize);
+
+/// It no longer counts once it is dropped.
+pub struct Upload<'a> {
+    uploads: &'a Uploads,
+    length: usize,
+}
+
+impl Uploads {
+    /// The budget does not count a body that is no longer than this.
+    const SMALL_BODY: usize = 64 << 10;
+
+    /// One body alone always fits, however small the budget is.
+    pub fn take(&self, length: usize, budget: usize) -> Option<Upload<'_>> {
+        let length = if length > Self::SMALL_BODY { length } else { 0 };
+        let others = self.0.fetch_add(length, Relaxed);
+        let upload = Upload {
+            uploads: self,
+            length,
+        };
+        (length == 0 || others == 0 || others + length <= budget / 4 * 3).then_some(upload)
+    }
+}
+
+impl Drop for Upload<'_> {
+    fn drop(&mut self) {
+        self.uploads.0.fetch_sub(self.length, Relaxed);
     }
 }

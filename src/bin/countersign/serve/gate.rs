@@ -14,7 +14,7 @@ use http::{Request, StatusCode, request::Parts};
 use serde_json::json;
 
 use super::{
-    capacity::{Seat, Seats},
+    capacity::{Seat, Seats, Uploads},
     connection::{Handler, RequestBody},
     explain::{Allowance, Recording},
     head, logs,
@@ -30,6 +30,7 @@ pub struct Gate {
     routes: RwLock<Arc<Routes>>,
     is_stopping: AtomicBool,
     explanations: Allowance,
+    uploads: Uploads,
     pub seats: Seats,
     pub metrics: Metrics,
 }
@@ -40,6 +41,7 @@ impl Gate {
             routes: RwLock::new(Arc::new(routes)),
             is_stopping: AtomicBool::new(false),
             explanations: Allowance::new(),
+            uploads: Uploads::default(),
             seats: Seats::default(),
             metrics: Metrics::new(),
         }
@@ -118,13 +120,13 @@ impl Gate {
     }
 
     async fn pass_unverified(&self, route: &Route, request: Request<Bytes>) -> (Verdict, Reply) {
-        match self.seats.take(self.routes().limits.max_connections) {
-            None => (Verdict::NoSeat, too_many_connections()),
-            seat => (
-                Verdict::Unverified,
-                pass_on(route, request, None, seat).await,
-            ),
+        let seat = self.seats.take(self.routes().limits.max_connections);
+        let upload = self.uploads.take(request.body().len(), route.body_budget);
+        if seat.is_none() || upload.is_none() {
+            return (Verdict::NoSeat, too_many_connections());
         }
+        let reply = pass_on(route, request, None, seat).await;
+        (Verdict::Unverified, reply)
     }
 }
 

@@ -71,7 +71,7 @@ pub struct ForwardingArgs {
     max_body: usize,
     /// The most bytes that all bodies over 64 KiB may take together
     #[arg(long, value_name = "BYTES", default_value_t = 256 << 20, help_heading = LIMITS)]
-    body_budget: usize,
+    pub body_budget: usize,
     /// How long a body may take to arrive
     #[arg(long, value_name = "SECONDS", value_parser = timeout, default_value = "30", help_heading = LIMITS)]
     pub body_timeout: Duration,

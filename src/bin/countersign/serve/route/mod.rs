@@ -69,6 +69,7 @@ impl RouteMaker {
             guard: self.forwarding.limit(guard),
             upstream: self.upstream.clone(),
             trusted_path_headers: self.forwarding.trust_path_header.clone(),
+            body_budget: self.forwarding.body_budget,
             explains: args.is_some_and(|it| it.explain),
             passes_preflights: args.is_some_and(|it| it.pass_preflights),
             keys,

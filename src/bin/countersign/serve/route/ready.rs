@@ -20,6 +20,7 @@ pub struct Route {
     pub guard: Guard,
     pub upstream: Option<Upstream>,
     pub trusted_path_headers: Vec<HeaderName>,
+    pub body_budget: usize,
     pub explains: bool,
     pub passes_preflights: bool,
     /// `None` for a public route.
