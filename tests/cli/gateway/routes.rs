@@ -137,9 +137,11 @@ fn a_route_can_pass_preflights_on_and_nothing_else_that_is_unsigned() {
         ask("OPTIONS", "/api").with_body("x"),
         ask("OPTIONS", "/api").with_header("X-HTTP-Method-Override", "DELETE"),
         ask("OPTIONS", "/api?%5Fmethod=DELETE"),
+        ask("OPTIONS", "/api?.method=DELETE"),
+        ask("OPTIONS", "/api?a=1&+_method=DELETE"),
         OwnedRequest::new("OPTIONS", "/api"),
     ];
-    assert_eq!(others.map(|it| server.status(&it)), [401; 6]);
+    assert_eq!(others.map(|it| server.status(&it)), [401; 8]);
     assert_eq!(site.forwarded(), 1);
 }
 

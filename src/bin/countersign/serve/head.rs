@@ -132,9 +132,13 @@ pub fn is_preflight(head: &Parts) -> bool {
     head.headers.contains_key(ORIGIN)
         && (names.filter(|name| name.contains("method")))
             .eq([ACCESS_CONTROL_REQUEST_METHOD.as_str()])
-        && !query
-            .split(['&', ';'])
-            .any(|pair| pair.starts_with("_method"))
+        && !query.split(['&', ';']).any(may_name_a_method)
+}
+
+/// PHP skips the spaces that start a parameter's name, and reads a `.` as `_`.
+fn may_name_a_method(pair: &str) -> bool {
+    let rest = pair.trim_start_matches([' ', '+']).strip_prefix(['_', '.']);
+    rest.is_some_and(|it| it.starts_with("method"))
 }
 
 /// hyper takes any list that ends in `chunked`, and undoes only that one.
