@@ -3,7 +3,7 @@
 use std::{ops::Range, time::Duration};
 
 use super::{Cause, Finding};
-use crate::{Error, error::Seconds, scheme::Spec, verifier::Window};
+use crate::{Error, error::Seconds, verifier::Window};
 
 /// The years 2001 to 2286. Of two times that differ by a factor of a thousand, at most one is here.
 const PLAUSIBLE: Range<Duration> =
@@ -13,8 +13,8 @@ pub(super) fn is_plausible(millis: u64) -> bool {
     PLAUSIBLE.contains(&Duration::from_millis(millis))
 }
 
-pub(super) fn finding(spec: &Spec, window: Window, now: u64) -> Option<Finding> {
-    let (signed_at, skew, limit, direction, may_be_retry) = match window.check_for(spec, now) {
+pub(super) fn finding(window: Window, now: u64) -> Option<Finding> {
+    let (signed_at, skew, limit, direction, may_be_retry) = match window.check(now) {
         Err(Error::Stale {
             signed_at,
             skew,

@@ -198,8 +198,7 @@ fn has_plausible_time(diagnosis: &Diagnosis) -> bool {
 }
 
 fn timing(trial: &Trial<'_>, fit: &Fit) -> Option<Finding> {
-    let now = trial.settings.clock.now().ok()?;
-    clock::finding(trial.verifier.spec(), fit.window?, now)
+    clock::finding(fit.window?, trial.settings.clock.now().ok()?)
 }
 
 fn with_timing(trial: &Trial<'_>, Diagnosis { mut findings, fit }: Diagnosis) -> Vec<Finding> {

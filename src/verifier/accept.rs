@@ -124,10 +124,8 @@ impl Verifier {
 
     fn check_time(&self, claim: &Claim<'_>, now: Option<u64>) -> Result<(), Error> {
         match (self.window(claim), now) {
-            (Some(window), Some(now)) => window.check_for(self.spec(), now),
-            (Some(window), None) => {
-                window.check_for(self.spec(), self.config.settings.clock.now()?)
-            }
+            (Some(window), Some(now)) => window.check(now),
+            (Some(window), None) => window.check(self.config.settings.clock.now()?),
             (None, _) if self.spec().window().is_some() => {
                 Err(Error::missing_field("the timestamp"))
             }

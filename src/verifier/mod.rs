@@ -209,6 +209,7 @@ impl Verifier {
 
     pub(crate) fn window(&self, claim: &Claim<'_>) -> Option<Window> {
         Window::of(
+            self.spec(),
             claim,
             self.config.settings.window.or(self.config.spec.window()),
         )

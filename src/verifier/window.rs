@@ -17,10 +17,11 @@ pub(crate) struct Window {
     time: Time,
     behind: u64,
     ahead: u64,
+    retries_may_keep_time: bool,
 }
 
 impl Window {
-    pub fn of(claim: &Claim<'_>, width: Option<Duration>) -> Option<Self> {
+    pub fn of(spec: &Spec, claim: &Claim<'_>, width: Option<Duration>) -> Option<Self> {
         let time = claim.time?;
         let ahead = millis(width.unwrap_or(FALLBACK));
         let behind = match claim.lifetime {
@@ -32,6 +33,7 @@ impl Window {
             time,
             behind,
             ahead,
+            retries_may_keep_time: spec.habits.retries_may_keep_time,
         })
     }
 
@@ -52,7 +54,7 @@ impl Window {
                 signed_at: duration(self.time.millis),
                 skew: duration(age),
                 window: duration(self.behind),
-                may_be_retry: false,
+                may_be_retry: self.retries_may_keep_time,
             })
         } else if lead > self.ahead {
             Err(Error::Future {
@@ -63,15 +65,6 @@ impl Window {
         } else {
             Ok(())
         }
-    }
-
-    /// As [`check`](Self::check), with what is known of the sender's retries.
-    pub fn check_for(self, spec: &Spec, now: u64) -> Result<(), Error> {
-        let mut verdict = self.check(now);
-        if let Err(Error::Stale { may_be_retry, .. }) = &mut verdict {
-            *may_be_retry = spec.habits.retries_may_keep_time;
-        }
-        verdict
     }
 
     /// The window of a copy that is signed at `now`.
