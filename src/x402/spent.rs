@@ -68,8 +68,8 @@ impl Ledger {
                 Err(Error::Replayed) if has_timer && pauses.next().is_some() => {
                     tokio::time::sleep(PAUSE).await;
                 }
-                // The other request may yet fail, so the payment must not be called used. With no
-                // mark it is, since a store from before leases has spent payments as merely taken.
+                // The other request may yet fail, so the payment must not be called used. An entry
+                // with no mark is a spent payment: early releases never recorded one as finished.
                 Err(Error::Replayed) if undecided.is_set().await? => {
                     return Err(Error::unavailable("the payment is still being settled"));
                 }

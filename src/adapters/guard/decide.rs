@@ -160,7 +160,7 @@ impl Guard {
                 body = Some(self.read_body(sender, head, share, &mut next_chunk).await?);
             }
             let request = head.with_body(body.as_deref().unwrap_or_default());
-            match responder.answer_unsigned(&sender.verifier.view(&request)) {
+            match responder.answer_unsigned(&sender.verifier, &request) {
                 None => {}
                 Some(Ok(answer)) => return Err(handshake_answered(sender, answer)),
                 Some(Err(error)) => {

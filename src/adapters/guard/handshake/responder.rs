@@ -12,8 +12,6 @@ pub(in crate::adapters::guard) struct Responder {
     pub(super) handshake: Handshake,
     /// The token that Meta sends with its check, or that goes into the answer to eBay's.
     pub(super) verify_token: Option<Secret>,
-    /// The sender's verifier with its own keys, since no look-up runs for an unsigned check.
-    pub(super) verifier: Verifier,
     pub(super) registrations: Registrations,
 }
 
@@ -32,7 +30,7 @@ impl Responder {
             Some(Handshake::XTwitter) if verifier.ring.keys.is_empty() => Err(
                 ConfigError::setting("x-twitter's handshake", "needs a verifier with a key"),
             ),
-            handshake => Ok(handshake.map(|handshake| Self::of(handshake, verifier, None))),
+            handshake => Ok(handshake.map(|handshake| Self::of(handshake, None))),
         }
     }
 
@@ -51,14 +49,13 @@ impl Responder {
         if handshake == Handshake::Ebay {
             ebay::check_settings(verifier, &token)?;
         }
-        Ok(Self::of(handshake, verifier, Some(token)))
+        Ok(Self::of(handshake, Some(token)))
     }
 
-    fn of(handshake: Handshake, verifier: &Verifier, verify_token: Option<Secret>) -> Self {
+    fn of(handshake: Handshake, verify_token: Option<Secret>) -> Self {
         Self {
             handshake,
             verify_token,
-            verifier: verifier.clone(),
             registrations: Registrations::default(),
         }
     }

@@ -12,7 +12,7 @@ use super::{
     standard_webhooks, x_twitter,
 };
 use crate::{
-    Error,
+    Error, Request, Verifier,
     crypto::equal,
     parse::{query, text::digits},
     scheme::{Handshake, Rejection, View},
@@ -35,9 +35,16 @@ impl Responder {
     }
 
     /// The answer to a check that carries no signature. An error is a check that failed.
-    pub fn answer_unsigned(&self, view: &View<'_>) -> Option<Result<Response<Bytes>, Error>> {
+    ///
+    /// No look-up runs for such a check, so any key comes from the sender's own `verifier`.
+    pub fn answer_unsigned(
+        &self,
+        verifier: &Verifier,
+        request: &Request<'_>,
+    ) -> Option<Result<Response<Bytes>, Error>> {
         use Handshake::*;
-        let (request, sent) = (view.request(), view.raw_query().as_bytes());
+        let view = &verifier.view(request);
+        let sent = view.raw_query().as_bytes();
         let ok_if = |is_check: bool| is_check.then(|| Ok(Response::default()));
         match (self.handshake, request.method) {
             (Asana, "POST") => self.answer_asana(view).transpose(),
@@ -51,12 +58,12 @@ impl Responder {
             (Meta, "GET") => self.answer_meta(sent),
             (Notion, "POST") => self.answer_notion(view),
             (Slack, "POST") => ok_if(parameter(request.body, "ssl_check")? == b"1"),
-            (StandardWebhooks, _) => standard_webhooks::answer_unless_signed(&self.verifier, view),
+            (StandardWebhooks, _) => standard_webhooks::answer_unless_signed(verifier, view),
             (WooCommerce, "POST") => {
                 ok_if(digits(request.body.strip_prefix(b"webhook_id=")?).is_some())
             }
             (XTwitter, "GET") => Some(x_twitter::answer(
-                &self.verifier.ring,
+                &verifier.ring,
                 &parameter(sent, x_twitter::TOKEN)?,
             )),
             _ => None,

@@ -123,7 +123,7 @@ impl Gate {
         let seat = self.seats.take(self.routes().limits.max_connections);
         let upload = self.uploads.take(request.body().len(), route.body_budget);
         if seat.is_none() || upload.is_none() {
-            return (Verdict::NoSeat, too_many_connections());
+            return (Verdict::NoRoom, too_many_connections());
         }
         let reply = pass_on(route, request, None, seat).await;
         (Verdict::Unverified, reply)

@@ -138,8 +138,8 @@ pub enum Verdict {
     Handshake,
     Rejected(Error),
     Shed(Error),
-    /// Unverified, and one too many.
-    NoSeat,
+    /// Unverified, with no seat left or no room for its body.
+    NoRoom,
     Unrouted(Refusal),
 }
 
@@ -159,7 +159,7 @@ impl Verdict {
             Self::Unverified => "unverified",
             Self::Handshake => "handshake",
             Self::Rejected(error) => error.code().as_str(),
-            Self::Shed(_) | Self::NoSeat => "overloaded",
+            Self::Shed(_) | Self::NoRoom => "overloaded",
             Self::Unrouted(refusal) if refusal.status == StatusCode::NOT_FOUND => "no_route",
             Self::Unrouted(_) => "bad_request",
         }
@@ -172,7 +172,7 @@ impl fmt::Display for Verdict {
         match self {
             Self::Rejected(error) | Self::Shed(error) => write!(f, ": {error}"),
             Self::Unrouted(refusal) => write!(f, ": {}", refusal.reason),
-            Self::NoSeat => f.write_str(": too many unverified requests are being answered"),
+            Self::NoRoom => f.write_str(": too many unverified requests are being answered"),
             _ => Ok(()),
         }
     }
