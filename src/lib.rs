@@ -48,6 +48,8 @@ pub mod explain;
 pub mod key_sources;
 #[cfg(feature = "std")]
 pub mod replay;
+#[cfg(feature = "settings")]
+pub mod report;
 #[cfg(feature = "request-files")]
 pub mod request_file;
 pub mod scheme;
