@@ -1,10 +1,9 @@
-"""Writes vectors/ID.json for every scheme in reference.py. Needs the `cryptography` package."""
+"""Makes vectors/ID.json for every scheme in reference.py. `tools/check_vectors --write` writes them."""
 
 import hashlib
 import json
 from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import reference as ref
@@ -114,14 +113,9 @@ def vector(scheme: str, case: Case) -> str:
     return json.dumps(base | {"request": described, "expect": verdict} | fields)
 
 
-def main() -> None:
+def files() -> Iterator[tuple[str, str]]:
     extra = list(quirks())
     for scheme, rules in SCHEMES.items():
         cases = [*common_cases(rules), *(case for owner, case in extra if owner == scheme)]
         lines = ",\n".join(vector(scheme, case) for case in cases)
-        path = Path(__file__).parent.parent / "vectors" / f"{scheme}.json"
-        path.write_text(f'{{"format": 1, "source": {json.dumps(SOURCE)}, "vectors": [\n{lines}\n]}}\n')
-
-
-if __name__ == "__main__":
-    main()
+        yield f"{scheme}.json", f'{{"format": 1, "source": {json.dumps(SOURCE)}, "vectors": [\n{lines}\n]}}\n'
