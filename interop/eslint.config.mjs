@@ -2,7 +2,7 @@ import js from "@eslint/js";
 import globals from "globals";
 
 export default [
-  { ignores: ["**/.venv/", "wasm/target/", "x402-axum/", "cli.mjs", "sdks.test.mjs", "x402.test.mjs"] },
+  { ignores: ["**/.venv/", "cli.mjs", "sdks.test.mjs", "x402.test.mjs"] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
 ];
