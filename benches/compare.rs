@@ -11,15 +11,10 @@ fn main() {
     }
     let manifest = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/peers/Cargo.toml");
     let mut cargo = Command::new(env!("CARGO"));
+    // Our release profile has link-time optimisation, which a user's default build lacks.
     cargo
-        .args([
-            "run",
-            "--release",
-            "--quiet",
-            "--manifest-path",
-            manifest,
-            "--",
-        ])
+        .args(["run", "--profile", "bench", "--quiet"])
+        .args(["--manifest-path", manifest, "--"])
         .args(env::args().skip(1));
     assert!(
         cargo.status().expect("cargo starts").success(),

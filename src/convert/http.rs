@@ -17,7 +17,11 @@ impl Headers for HeaderMap {
     /// Asking the map saves 0.15 of the HMAC's own time at 1 KiB, against a scan of 20 headers.
     fn look_up<'a>(&'a self, wanted: &mut [Header<'_, 'a>]) {
         for header in wanted {
-            for value in self.get_all(header.name()) {
+            let values = match header.parsed_name {
+                Some(name) => self.get_all(name),
+                None => self.get_all(header.name()),
+            };
+            for value in values {
                 header.add_value(value.as_bytes());
             }
         }

@@ -1,6 +1,7 @@
 //! A key that is ready to use.
 
 use alloc::{borrow::Cow, vec::Vec};
+use core::borrow::BorrowMut;
 
 use hmac::{Hmac, KeyInit, Mac};
 use sha2::{Digest, Sha256};
@@ -108,11 +109,12 @@ impl Key {
     #[cfg_attr(not(feature = "aws-lc"), allow(unused_variables))]
     pub fn find_match<S: AsRef<[u8]>>(
         &self,
-        sink: KeyedSink,
+        mut sink: impl BorrowMut<KeyedSink>,
         signatures: impl Iterator<Item = S>,
         chain: Option<&Chain>,
     ) -> Option<S> {
-        match (&self.kind, &sink) {
+        let sink = sink.borrow_mut();
+        match (&self.kind, &*sink) {
             (Kind::Asymmetric(key), KeyedSink::Collected(message)) => {
                 let signed = self.signed_bytes(message);
                 signatures
@@ -137,10 +139,10 @@ impl Key {
     }
 
     /// The signature of the message in `sink`.
-    pub fn sign(&self, sink: KeyedSink) -> Result<Vec<u8>, Error> {
-        let signature = match (&self.kind, sink) {
+    pub fn sign(&self, mut sink: KeyedSink) -> Result<Vec<u8>, Error> {
+        let signature = match (&self.kind, &mut sink) {
             (Kind::Asymmetric(key), KeyedSink::Collected(message)) => {
-                key.sign(&self.signed_bytes(&message))
+                key.sign(&self.signed_bytes(message))
             }
             (Kind::Token, _) => Some(self.bytes.to_vec()),
             (_, sink) => self.with_mac(sink, <[u8]>::to_vec),
@@ -155,7 +157,7 @@ impl Key {
         }
     }
 
-    fn with_mac<T>(&self, mut sink: KeyedSink, read: impl FnOnce(&[u8]) -> T) -> Option<T> {
+    fn with_mac<T>(&self, sink: &mut KeyedSink, read: impl FnOnce(&[u8]) -> T) -> Option<T> {
         if let Algorithm::SuffixSha1 | Algorithm::SuffixSha256 = self.algorithm {
             sink.write(&self.bytes);
         }

@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use hmac::{Hmac, KeyInit, Mac};
+use hmac::{HmacReset, KeyInit, Mac};
 use sha2::{Digest, Sha256, Sha384, Sha512};
 use zeroize::Zeroizing;
 
@@ -20,13 +20,16 @@ impl Sink for Sha256 {
 }
 
 /// Takes one message for one key.
+///
+/// It is as large as SHA-512's state, so it is lent and never moved. `HmacReset` is the kind of
+/// HMAC that can finish in place.
 #[derive(Clone)]
 pub(crate) enum KeyedSink {
-    HmacSha256(Hmac<Sha256>),
-    HmacSha384(Hmac<Sha384>),
-    HmacSha512(Hmac<Sha512>),
+    HmacSha256(HmacReset<Sha256>),
+    HmacSha384(HmacReset<Sha384>),
+    HmacSha512(HmacReset<Sha512>),
     #[cfg(feature = "sha1")]
-    HmacSha1(Hmac<sha1::Sha1>),
+    HmacSha1(HmacReset<sha1::Sha1>),
     /// A plain hash, to which the key is written last.
     Sha256(Sha256),
     #[cfg(feature = "sha1")]
@@ -41,11 +44,11 @@ impl KeyedSink {
     /// `None` if the algorithm is not a MAC that this build has.
     pub(super) fn mac(algorithm: Algorithm, key: &[u8]) -> Option<Self> {
         match algorithm {
-            Algorithm::HmacSha256 => Hmac::new_from_slice(key).ok().map(Self::HmacSha256),
-            Algorithm::HmacSha512 => Hmac::new_from_slice(key).ok().map(Self::HmacSha512),
+            Algorithm::HmacSha256 => HmacReset::new_from_slice(key).ok().map(Self::HmacSha256),
+            Algorithm::HmacSha512 => HmacReset::new_from_slice(key).ok().map(Self::HmacSha512),
             #[cfg(feature = "sha1")]
-            Algorithm::HmacSha1 => Hmac::new_from_slice(key).ok().map(Self::HmacSha1),
-            Algorithm::HmacSha384 => Hmac::new_from_slice(key).ok().map(Self::HmacSha384),
+            Algorithm::HmacSha1 => HmacReset::new_from_slice(key).ok().map(Self::HmacSha1),
+            Algorithm::HmacSha384 => HmacReset::new_from_slice(key).ok().map(Self::HmacSha384),
             Algorithm::SuffixSha256 => Some(Self::Sha256(Sha256::new())),
             #[cfg(feature = "sha1")]
             Algorithm::SuffixSha1 => Some(Self::Sha1(sha1::Sha1::new())),
@@ -54,18 +57,20 @@ impl KeyedSink {
     }
 
     /// Lends the MAC to `read`, and then wipes it. `None` if this is not a MAC.
-    pub(super) fn with_mac<T>(self, read: impl FnOnce(&[u8]) -> T) -> Option<T> {
+    pub(super) fn with_mac<T>(&mut self, read: impl FnOnce(&[u8]) -> T) -> Option<T> {
         match self {
-            Self::HmacSha256(hmac) => Some(read(hmac.finalize().as_bytes())),
-            Self::HmacSha512(hmac) => Some(read(hmac.finalize().as_bytes())),
+            Self::HmacSha256(hmac) => Some(read(hmac.finalize_reset().as_bytes())),
+            Self::HmacSha512(hmac) => Some(read(hmac.finalize_reset().as_bytes())),
             #[cfg(feature = "sha1")]
-            Self::HmacSha1(hmac) => Some(read(hmac.finalize().as_bytes())),
-            Self::HmacSha384(hmac) => Some(read(hmac.finalize().as_bytes())),
-            Self::Sha256(hash) => {
-                Some(read(&Zeroizing::new(<[u8; 32]>::from(hash.finalize()))[..]))
-            }
+            Self::HmacSha1(hmac) => Some(read(hmac.finalize_reset().as_bytes())),
+            Self::HmacSha384(hmac) => Some(read(hmac.finalize_reset().as_bytes())),
+            Self::Sha256(hash) => Some(read(
+                &Zeroizing::new(<[u8; 32]>::from(hash.finalize_reset()))[..],
+            )),
             #[cfg(feature = "sha1")]
-            Self::Sha1(hash) => Some(read(&Zeroizing::new(<[u8; 20]>::from(hash.finalize()))[..])),
+            Self::Sha1(hash) => Some(read(
+                &Zeroizing::new(<[u8; 20]>::from(hash.finalize_reset()))[..],
+            )),
             Self::Collected(_) | Self::Unusable => None,
         }
     }

@@ -10,12 +10,15 @@ use super::{
     pattern::{NUMBERED, name_fits},
     template::Step,
 };
-use crate::{Headers, request::look_up::Header};
+use crate::{
+    Headers,
+    request::{Name, look_up::Header},
+};
 
 /// The headers that a definition reads.
 #[derive(Debug, Clone)]
 pub(super) struct WantedHeaders {
-    names: Vec<String>,
+    names: Vec<Name>,
     patterns: Vec<String>,
 }
 
@@ -41,10 +44,11 @@ impl WantedHeaders {
                 all.push(name);
             }
         }
-        let (patterns, names) = all
+        let (patterns, names): (_, Vec<String>) = all
             .into_iter()
             .cloned()
             .partition(|name| name.ends_with(NUMBERED));
+        let names = names.iter().map(|name| Name::new(name)).collect();
         Self { names, patterns }
     }
 }
@@ -52,7 +56,7 @@ impl WantedHeaders {
 impl<'n, 'a> FoundHeaders<'n, 'a> {
     pub fn scan(&mut self, wanted: &'n WantedHeaders, headers: &'a dyn Headers) {
         for name in &wanted.names {
-            self.named.push(Header::named(name));
+            self.named.push(Header::prepared(name));
         }
         if wanted.patterns.is_empty() {
             return headers.look_up(&mut self.named);

@@ -1,5 +1,6 @@
 //! What a request has under one header name.
 
+use super::Name;
 use crate::{Error, Limit, error::limit::MAX_HEADER_LENGTH};
 
 #[inline]
@@ -15,6 +16,8 @@ pub(crate) fn same_name(a: &str, b: &str) -> bool {
 #[allow(missing_debug_implementations, reason = "the value may be a signature")]
 pub struct Header<'n, 'a> {
     name: &'n str,
+    #[cfg(feature = "http")]
+    pub(crate) parsed_name: Option<&'n http::HeaderName>,
     value: Option<&'a [u8]>,
     has_conflict: bool,
 }
@@ -24,6 +27,19 @@ impl<'n, 'a> Header<'n, 'a> {
     pub(crate) fn named(name: &'n str) -> Self {
         Self {
             name,
+            #[cfg(feature = "http")]
+            parsed_name: None,
+            value: None,
+            has_conflict: false,
+        }
+    }
+
+    /// As [`named`](Self::named), for a name that many requests are asked for.
+    pub(crate) fn prepared(name: &'n Name) -> Self {
+        Self {
+            name,
+            #[cfg(feature = "http")]
+            parsed_name: name.parsed.as_ref(),
             value: None,
             has_conflict: false,
         }

@@ -10,7 +10,7 @@ use crate::{
         text::{has_control, is_media_type, is_token},
         url::split_query,
     },
-    request::{headers::values_of, look_up::Header},
+    request::{Name, headers::values_of, look_up::Header},
     scheme::settings::Settings,
 };
 
@@ -172,6 +172,16 @@ impl<'a> View<'a> {
         names: [&'n str; COUNT],
     ) -> [Header<'n, 'a>; COUNT] {
         let mut wanted = names.map(Header::named);
+        self.request.headers.look_up(&mut wanted);
+        wanted
+    }
+
+    /// As [`look_up`](Self::look_up), for names that are prepared.
+    pub(crate) fn look_up_prepared<'n, const COUNT: usize>(
+        &self,
+        names: [&'n Name; COUNT],
+    ) -> [Header<'n, 'a>; COUNT] {
+        let mut wanted = names.map(Header::prepared);
         self.request.headers.look_up(&mut wanted);
         wanted
     }
