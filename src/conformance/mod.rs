@@ -42,7 +42,7 @@ pub use runner::{Finding, Implementation, Kind, NoAnswer, Operation, Report, Run
 pub struct Failure(String);
 
 impl Failure {
-    fn new(reason: impl ToString) -> Self {
+    pub(crate) fn new(reason: impl ToString) -> Self {
         Self(reason.to_string())
     }
 }

@@ -14,20 +14,10 @@ pub(super) const OPTIONS: [&str; 4] = ["recipient", "environment", "app_id", "se
 pub fn with_test_recipient(scheme: impl IntoScheme) -> Arc<dyn SignatureScheme> {
     let scheme = scheme.into_scheme();
     let spec = scheme.spec();
-    let recipient = match spec.id() {
-        _ if !spec.lacks_recipient() => return scheme,
-        "apple-app-store" => Recipient {
-            environment: Some("Sandbox".into()),
-            ..Recipient::new("com.example.app")
-        },
-        "aws-sns" => Recipient::new("arn:aws:sns:us-east-1:123456789012:example"),
-        "google-pubsub" => Recipient {
-            service_account: Some("push@example.iam.gserviceaccount.com".into()),
-            ..Recipient::new("https://example.com/push")
-        },
-        _ => Recipient::new("WEBHOOK_ID"),
-    };
-    scheme.pinned_to(&recipient).unwrap_or(scheme)
+    match spec.habits.sample_recipient {
+        Some(sample) if spec.lacks_recipient() => scheme.pinned_to(&sample()).unwrap_or(scheme),
+        _ => scheme,
+    }
 }
 
 pub(super) fn from_options(
@@ -56,4 +46,33 @@ pub(super) fn to_options(recipient: &Recipient) -> impl Iterator<Item = (String,
     ];
     let named = OPTIONS.into_iter().zip(values);
     named.filter_map(|(name, value)| Some((name.into(), value?.as_str().into())))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Registry;
+
+    /// A scheme takes a setting if some usable recipient has it.
+    #[test]
+    fn each_scheme_lists_the_recipient_settings_that_it_takes() {
+        for (id, scheme) in Registry::builtin().iter() {
+            let habits = scheme.spec().habits;
+            let sample = habits
+                .sample_recipient
+                .map_or(Recipient::new("id"), |it| it());
+            let takes = |setting: &&str| {
+                let mut options: BTreeMap<_, _> = to_options(&sample).collect();
+                options.entry(setting.to_string()).or_insert("1".into());
+                let pinned = scheme.pinned_to(&from_options(&options).unwrap().unwrap());
+                pinned.is_ok_and(|it| !it.spec().lacks_recipient())
+            };
+            let taken: Vec<&str> = OPTIONS.into_iter().filter(takes).collect();
+            assert_eq!(habits.recipient_settings, taken, "{id}");
+            assert!(
+                !with_test_recipient(scheme).spec().lacks_recipient(),
+                "{id}"
+            );
+        }
+    }
 }

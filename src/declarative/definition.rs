@@ -7,7 +7,7 @@ use crate::{
     crypto::KeyQuirk,
     scheme::{
         Algorithm, Encoding, Habits, Handshake, KeyFormat, NonceUse, Rejection, SenderKind,
-        TimeFormat,
+        TimeFormat, Weakness,
     },
 };
 
@@ -232,6 +232,19 @@ impl Definition {
     /// Says that a retry may carry the first attempt's time.
     pub(crate) fn retries_may_keep_time(mut self) -> Self {
         self.habits.retries_may_keep_time = true;
+        self
+    }
+
+    /// Names the schemes that are stronger under the same secret, and the best one's header.
+    pub(crate) fn weaker_than(
+        mut self,
+        stronger: &'static [&'static str],
+        header: &'static str,
+    ) -> Self {
+        self.habits.weakness = Some(Weakness {
+            stronger,
+            ignores: Some(header),
+        });
         self
     }
 

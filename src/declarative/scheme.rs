@@ -115,6 +115,7 @@ impl SignatureScheme for DeclaredScheme {
             spec = spec.with_sender_kind(sender_kind);
         }
         spec.habits = definition.habits;
+        spec.habits.names_key_id = Some(!definition.key_id_headers.is_empty());
         spec.key_quirk = definition.key_quirk;
         if self.signs_url {
             spec.with_origin_required()

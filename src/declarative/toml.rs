@@ -155,6 +155,7 @@ impl DeclaredScheme {
 impl File {
     fn into_definition(self) -> Result<Definition, ConfigError> {
         let mut definition = Definition::new(self.id, self.message);
+        definition.habits.is_from_toml = true;
         if let Some(name) = &self.algorithm {
             definition.algorithm = choose("algorithm", name, ALGORITHMS)?;
         }
@@ -184,6 +185,8 @@ impl File {
         }) = self.timestamp
         {
             let format = choose("timestamp.format", &format, TIME_FORMATS)?;
+            definition.habits.needs_dates =
+                !matches!(format, TimeFormat::Seconds | TimeFormat::Milliseconds);
             definition = match (header, label) {
                 (Some(header), None) => definition.timestamp_header(header, format),
                 (None, Some(label)) => definition.timestamp_label(label, format),

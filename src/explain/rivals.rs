@@ -5,37 +5,8 @@ use std::{cmp::Reverse, sync::Arc};
 use super::{Cause, Finding, mistakes, trial::Trial};
 use crate::{
     Error, Field, Registry, Request, SignatureScheme, Verifier, request::headers::values_of,
+    scheme::Weakness,
 };
-
-/// A scheme whose sender can also use a stronger one.
-struct Weaker {
-    id: &'static str,
-    stronger: &'static str,
-    /// The stronger signature's header, if this scheme ignores it although the secret is the same.
-    ignores: Option<&'static str>,
-}
-
-const fn weaker(id: &'static str, stronger: &'static str, ignores: Option<&'static str>) -> Weaker {
-    Weaker {
-        id,
-        stronger,
-        ignores,
-    }
-}
-
-const WEAKER: [Weaker; 6] = [
-    weaker("sheen-v1", "sheen-v2", Some("x-sheen-sig-v2")),
-    weaker("sheen", "sheen-v2", None),
-    weaker("github-sha1", "github", Some("x-hub-signature-256")),
-    // It reads the same header as `github-sha1`.
-    weaker("intercom", "github", Some("x-hub-signature-256")),
-    weaker(
-        "buildkite-token",
-        "buildkite",
-        Some("x-buildkite-signature"),
-    ),
-    weaker("gitlab-token", "standard-webhooks", None),
-];
 
 /// A scheme that leaves out one of these is the weaker. `Header` and `BodyFields` do not say which
 /// values are signed, so they cannot be compared.
@@ -49,23 +20,21 @@ const COMPARED_FIELDS: [Field; 7] = [
     Field::Nonce,
 ];
 
-fn as_weaker(verifier: &Verifier) -> Option<&'static Weaker> {
-    WEAKER.iter().find(|it| it.id == verifier.spec().id())
+fn weakness(verifier: &Verifier) -> Option<Weakness> {
+    verifier.spec().habits.weakness
 }
 
 /// The id of a stronger scheme whose signature the request has, and this verifier would pass over.
 pub(super) fn passed_over(verifier: &Verifier, request: &Request<'_>) -> Option<&'static str> {
-    let (weaker, mut is_present) = (as_weaker(verifier)?, false);
-    values_of(request.headers, weaker.ignores?, |_| is_present = true);
-    is_present.then_some(weaker.stronger)
+    let (weakness, mut is_present) = (weakness(verifier)?, false);
+    values_of(request.headers, weakness.ignores?, |_| is_present = true);
+    weakness.stronger.first().copied().filter(|_| is_present)
 }
 
 /// Whether to use `other` in place of the trial's own scheme would be a downgrade.
 pub(super) fn is_downgrade(trial: &Trial<'_>, other: &Verifier) -> bool {
     let own = trial.verifier.spec().id();
-    // `sheen` accepts a v1 signature alone, so it has `sheen-v2`'s place only above `sheen-v1`.
-    let is_listed = as_weaker(other)
-        .is_some_and(|it| it.stronger == own || (own, it.id) == ("sheen", "sheen-v1"));
+    let is_listed = weakness(other).is_some_and(|it| it.stronger.contains(&own));
     // A request with all of one scheme's fields is meant for it, even if its sender signed fewer.
     let signs_less = match (trial.transcript(), trial.under(other).transcript()) {
         (Ok(own), Ok(other)) => COMPARED_FIELDS
@@ -89,11 +58,9 @@ pub(super) fn of(trial: &Trial<'_>, request: &Request<'_>, all: &Registry) -> Ve
 
 /// Whether a weaker signature verifies, beside a stronger one that does not.
 pub(super) fn weaker_one_fits(trial: &Trial<'_>, request: &Request<'_>, all: &Registry) -> bool {
-    let weaker = readers(
-        trial,
-        request,
-        WEAKER.iter().filter_map(|it| all.get(it.id)),
-    );
+    let schemes = all.iter().map(|(_, scheme)| scheme);
+    let weaker = schemes.filter(|it| it.spec().habits.weakness.is_some());
+    let weaker = readers(trial, request, weaker);
     let mut weaker = weaker
         .iter()
         .filter(|it| passed_over(it, request).is_some());
@@ -111,7 +78,7 @@ fn readers(
         .filter(|keyless| keyless.spec().id() != trial.verifier.spec().id())
         .filter(|keyless| keyless.transcript(request).is_ok())
         .collect();
-    readers.sort_by_cached_key(|it| (as_weaker(it).is_some(), distance(it, request)));
+    readers.sort_by_cached_key(|it| (weakness(it).is_some(), distance(it, request)));
     let keyed = |it: Verifier| it.clone().with_keys(trial.secrets.clone()).unwrap_or(it);
     readers.into_iter().map(keyed).collect()
 }

@@ -40,7 +40,7 @@ impl dyn SignatureScheme {
         let body = Body::whole(view.request().body);
         let mut message = Message::new(Output::Hash(sink), Section::Whole, &body, part, form);
         self.write(view, claim, &mut message)?;
-        if message.summary().has_wrong_body {
+        if message.summary().contradicts_request {
             return Err(Error::malformed(
                 "the body",
                 "does not have the digest that the request states",
@@ -70,7 +70,7 @@ impl dyn SignatureScheme {
         Ok(Transcript {
             pieces,
             coverage: summary.coverage,
-            fits_body: !summary.has_wrong_body,
+            fits_body: !summary.contradicts_request,
         })
     }
 

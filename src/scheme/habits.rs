@@ -2,6 +2,8 @@
 
 use alloc::string::String;
 
+use super::Recipient;
+
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Habits {
     /// The vendor retries a 5xx, and never a 401.
@@ -15,6 +17,9 @@ pub(crate) struct Habits {
     pub is_open_to_anyone: bool,
     /// One signature serves many requests, so a replay check must tell them apart by their bodies.
     pub signature_outlives_request: bool,
+    /// Whether a request can say which key signed it. `None` for a user's own implementation of
+    /// the trait, which may override `key_id` and declare nothing.
+    pub names_key_id: Option<bool>,
     /// A key look-up has to wait for the body.
     pub key_id_is_in_body: bool,
     /// From the id by which a key is found to the id that names its holder, where they differ.
@@ -23,6 +28,31 @@ pub(crate) struct Habits {
     /// are kept by the pinned endpoint too.
     pub shares_key_among_endpoints: bool,
     pub handshake: Option<Handshake>,
+    /// The settings that pin the scheme to a recipient. It is empty for a user's own scheme too.
+    pub recipient_settings: &'static [&'static str],
+    /// A made-up recipient, for a scheme that cannot do without one.
+    pub sample_recipient: Option<fn() -> Recipient>,
+    /// A JSON body, for a scheme that signs only the vendor's own.
+    pub sample_body: Option<&'static str>,
+    /// The signed string with placeholders, where the labels on its pieces cannot show it.
+    pub template: Option<&'static str>,
+    /// The scheme is a definition that was loaded from TOML.
+    pub is_from_toml: bool,
+    /// The definition writes its time as a date.
+    pub needs_dates: bool,
+    pub weakness: Option<Weakness>,
+    pub signs_responses: bool,
+    /// The vendor finds a provider's feeds in a manifest, and has a connection test for them.
+    pub has_feed_manifest: bool,
+}
+
+/// The sender can also use a stronger scheme.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Weakness {
+    /// The stronger schemes' ids, with the best first.
+    pub stronger: &'static [&'static str],
+    /// The best one's header, if this scheme ignores it although the secret is the same.
+    pub ignores: Option<&'static str>,
 }
 
 /// The check that a vendor makes of an endpoint before it sends events there.

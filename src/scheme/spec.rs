@@ -5,7 +5,7 @@ use core::{fmt, time::Duration};
 
 use super::{Habits, Recipient};
 use crate::{
-    ConfigError, Secret,
+    ConfigError, Error, Secret,
     crypto::{Algorithm, ChainMarks, KeyFormat, KeyQuirk, KeyRing, KeyRules, Role},
 };
 
@@ -50,6 +50,19 @@ impl Spec {
             recipient: None,
             recipient_fault: None,
         }
+    }
+
+    /// As [`new`](Self::new), for a scheme of this crate, which says so if it has key ids.
+    pub(crate) fn builtin(id: impl Into<String>, algorithm: Algorithm) -> Self {
+        let mut spec = Self::new(id, algorithm);
+        spec.habits.names_key_id = Some(false);
+        spec
+    }
+
+    /// Says that a request can name the key that signed it.
+    pub(crate) fn with_key_ids(mut self) -> Self {
+        self.habits.names_key_id = Some(true);
+        self
     }
 
     /// Allows a further algorithm. The signer prefers the first that its key suits.
@@ -153,6 +166,31 @@ impl Spec {
         };
         let reason = format!("of {} {fault}", self.id);
         Err(ConfigError::setting("the recipient", reason))
+    }
+
+    /// A scheme for requests would take a response's headers and body for a request's.
+    pub(crate) fn check_signs_responses(&self) -> Result<(), Error> {
+        match self.habits.signs_responses {
+            true => Ok(()),
+            false => Err(Error::malformed(
+                &self.id,
+                "signs only requests, not responses",
+            )),
+        }
+    }
+
+    /// For this package's own command. It is not part of the API.
+    #[cfg(feature = "cli")]
+    #[doc(hidden)]
+    pub fn _names_key_id(&self) -> Option<bool> {
+        self.habits.names_key_id
+    }
+
+    /// For this package's own command. It is not part of the API.
+    #[cfg(feature = "cli")]
+    #[doc(hidden)]
+    pub fn _has_feed_manifest(&self) -> bool {
+        self.habits.has_feed_manifest
     }
 
     /// Who sends these requests.

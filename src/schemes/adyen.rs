@@ -15,6 +15,14 @@ const PSP_REFERENCE: usize = 0;
 const MERCHANT_REFERENCE: usize = 3;
 const EVENT_CODE: usize = 6;
 
+/// Each value names its field, so that the signed string shows them.
+const SAMPLE: &str = concat!(
+    r#"{"notificationItems":[{"NotificationRequestItem":{"pspReference":"pspReference","#,
+    r#""originalReference":"originalReference","merchantAccountCode":"merchantAccountCode","#,
+    r#""merchantReference":"merchantReference","amount":{"value":"value","currency":"currency"},"#,
+    r#""eventCode":"eventCode","success":"success"}}]}"#,
+);
+
 /// `adyen`: standard notifications. Every item in a batch must verify.
 ///
 /// ```text
@@ -30,12 +38,14 @@ pub struct Adyen;
 
 impl SignatureScheme for Adyen {
     fn spec(&self) -> Spec {
-        Spec::new("adyen", Algorithm::HmacSha256)
+        let mut spec = Spec::builtin("adyen", Algorithm::HmacSha256)
             .with_key(
                 KeyFormat::Hex,
                 "the webhook's HMAC key from the Customer Area, in hex",
             )
-            .with_sender_kind(SenderKind::Webhook)
+            .with_sender_kind(SenderKind::Webhook);
+        spec.habits.sample_body = Some(SAMPLE);
+        spec
     }
 
     fn read<'a>(&self, request: &View<'a>, claim: &mut Claim<'a>) -> Result<(), Error> {

@@ -19,7 +19,7 @@ pub struct DataContract;
 
 impl SignatureScheme for DataContract {
     fn spec(&self) -> Spec {
-        Spec::new("data-contract", Algorithm::HmacSha256)
+        Spec::builtin("data-contract", Algorithm::HmacSha256)
             .with_key(KeyFormat::Text, "the app's Data-Contract secret, as text")
             .with_window(Duration::from_secs(300))
             .with_nonce(NonceUse::RequestId, NonceStyle::Prefixed("req_"))

@@ -25,7 +25,7 @@ pub struct HubSpotV3;
 
 impl SignatureScheme for HubSpotV3 {
     fn spec(&self) -> Spec {
-        Spec::new("hubspot-v3", Algorithm::HmacSha256)
+        Spec::builtin("hubspot-v3", Algorithm::HmacSha256)
             .with_key(KeyFormat::Text, "the app's client secret, as text")
             .with_window(Duration::from_secs(300))
             .with_origin_required()

@@ -23,7 +23,7 @@ pub struct Linear;
 
 impl SignatureScheme for Linear {
     fn spec(&self) -> Spec {
-        let mut spec = Spec::new("linear", Algorithm::HmacSha256)
+        let mut spec = Spec::builtin("linear", Algorithm::HmacSha256)
             .with_key(KeyFormat::Text, "the webhook's signing secret, as text")
             .with_window(Duration::from_secs(60))
             .with_sender_kind(SenderKind::Webhook);

@@ -31,7 +31,7 @@ pub struct Mailgun;
 
 impl SignatureScheme for Mailgun {
     fn spec(&self) -> Spec {
-        let mut spec = Spec::new("mailgun", Algorithm::HmacSha256)
+        let mut spec = Spec::builtin("mailgun", Algorithm::HmacSha256)
             .with_key(
                 KeyFormat::Text,
                 "the HTTP webhook signing key (not the API key), as text",

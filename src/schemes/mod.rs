@@ -3,7 +3,7 @@
 
 #[cfg(feature = "json")]
 mod adyen;
-mod builtin;
+pub(crate) mod builtin;
 mod catalogue;
 mod data_contract;
 mod hubspot;
@@ -28,6 +28,7 @@ pub(crate) mod starship;
 mod time_dot_body;
 #[cfg(feature = "sha1")]
 mod twilio;
+mod unit_spec;
 
 #[cfg(feature = "json")]
 pub use adyen::Adyen;
@@ -49,7 +50,7 @@ pub use sheen::{Sheen, SheenV1, SheenV2};
 pub use shopify::{ShopifyAppProxy, ShopifyOAuth};
 #[cfg(feature = "aws")]
 pub use sigv4::AwsSigV4;
-pub use standard_webhooks::{StandardWebhooks, Svix};
+pub use standard_webhooks::{OpenAi, Polar, StandardWebhooks, Supabase, Svix};
 pub use starship::{Starship, StarshipWebhook};
 #[cfg(feature = "sha1")]
 pub use twilio::Twilio;

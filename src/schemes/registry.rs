@@ -3,10 +3,7 @@
 use alloc::{collections::BTreeMap, string::String, sync::Arc, vec::Vec};
 use core::{cmp::Reverse, fmt};
 
-use super::{
-    builtin,
-    catalogue::aliases::{self, Alias},
-};
+use super::builtin::{self, Alias, LEFT_OUT};
 use crate::{
     ConfigError, Error, IntoScheme, Request, SignatureScheme,
     parse::text::likeness,
@@ -32,6 +29,8 @@ const LEAST_LIKENESS: usize = 40;
 pub struct Registry {
     schemes: BTreeMap<String, Arc<dyn SignatureScheme>>,
     aliases: BTreeMap<&'static str, Alias>,
+    /// The ids that the user added, which may also be those of built-in schemes.
+    inserted: Vec<Id>,
 }
 
 impl Registry {
@@ -47,7 +46,8 @@ impl Registry {
                 .into_iter()
                 .map(|scheme| (scheme.spec().id().into(), scheme))
                 .collect(),
-            aliases: aliases::all().into_iter().collect(),
+            aliases: builtin::aliases().into_iter().collect(),
+            inserted: Vec::new(),
         }
     }
 
@@ -61,7 +61,15 @@ impl Registry {
         let scheme = scheme.into_scheme();
         let id = Id::new(scheme.spec().id())?;
         self.aliases.remove(id.as_str());
-        Ok(self.schemes.insert(id.as_str().into(), scheme))
+        let replaced = self.schemes.insert(id.as_str().into(), scheme);
+        if !self.is_users_own(id.as_str()) {
+            self.inserted.push(id);
+        }
+        Ok(replaced)
+    }
+
+    pub(crate) fn is_users_own(&self, id: &str) -> bool {
+        self.inserted.iter().any(|own| own.as_str() == id)
     }
 
     /// The scheme with this id or [alias](Self::aliases).
@@ -77,9 +85,9 @@ impl Registry {
     /// assert_eq!(error.to_string(), r#"unknown scheme "strip": did you mean stripe?"#);
     /// ```
     pub fn try_get(&self, id: &str) -> Result<Arc<dyn SignatureScheme>, ConfigError> {
-        self.get(id).ok_or_else(|| {
-            match builtin::left_out().find(|(left_out, _)| *left_out == id) {
-                Some((_, feature)) => ConfigError::MissingFeature {
+        self.get(id).ok_or_else(
+            || match LEFT_OUT.iter().find(|(left_out, _)| *left_out == id) {
+                Some(&(_, feature)) => ConfigError::MissingFeature {
                     id: id.into(),
                     feature,
                 },
@@ -87,15 +95,15 @@ impl Registry {
                     id: id.into(),
                     nearest: self.nearest(id).map(String::from),
                 },
-            }
-        })
+            },
+        )
     }
 
     fn nearest(&self, id: &str) -> Option<&str> {
         let known = self.schemes.keys().map(String::as_str);
         known
             .chain(self.aliases().map(|(alias, _)| alias))
-            .chain(builtin::left_out().map(|(id, _)| -> &str { id }))
+            .chain(LEFT_OUT.iter().map(|(id, _)| -> &str { id }))
             .map(|candidate| (likeness(candidate, id), candidate))
             .filter(|&(score, _)| score >= LEAST_LIKENESS)
             .min_by_key(|&(score, _)| Reverse(score))

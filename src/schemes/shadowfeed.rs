@@ -1,11 +1,17 @@
 use core::time::Duration;
 
-use crate::{Error, scheme::*};
+use crate::{Error, request::Name, scheme::*};
 
 const PARTNER: &str = "x-sf-partner";
 const TIMESTAMP: &str = "x-sf-timestamp";
 const NONCE: &str = "x-sf-nonce";
 const SIGNATURE: &str = "x-sf-signature";
+static HEADERS: [Name; 4] = [
+    Name::from_static(PARTNER),
+    Name::from_static(TIMESTAMP),
+    Name::from_static(NONCE),
+    Name::from_static(SIGNATURE),
+];
 
 /// `shadowfeed`: the marketplace's calls to a provider.
 ///
@@ -22,18 +28,19 @@ pub struct ShadowFeed;
 
 impl SignatureScheme for ShadowFeed {
     fn spec(&self) -> Spec {
-        Spec::new("shadowfeed", Algorithm::HmacSha256)
+        let mut spec = Spec::builtin("shadowfeed", Algorithm::HmacSha256)
             .with_key(
                 KeyFormat::Text,
                 "the partner secret (SHADOWFEED_PARTNER_SECRET), as text",
             )
             .with_window(Duration::from_secs(300))
-            .with_nonce(NonceUse::SingleUse, NonceStyle::Uuid)
+            .with_nonce(NonceUse::SingleUse, NonceStyle::Uuid);
+        spec.habits.has_feed_manifest = true;
+        spec
     }
 
     fn read<'a>(&self, request: &View<'a>, claim: &mut Claim<'a>) -> Result<(), Error> {
-        let [partner, timestamp, nonce, signature] =
-            &request.look_up([PARTNER, TIMESTAMP, NONCE, SIGNATURE]);
+        let [partner, timestamp, nonce, signature] = &request.look_up_prepared(HEADERS.each_ref());
         if partner.optional()? != Some(b"shadowfeed") {
             return Err(Error::missing_signature("x-sf-partner: shadowfeed"));
         }

@@ -1,12 +1,19 @@
 use alloc::{format, sync::Arc, vec::Vec};
 use core::time::Duration;
 
-use crate::{Error, parse::query, scheme::*};
+use super::unit_spec::unit_spec;
+use crate::{Error, parse::query, request::Name, scheme::*};
 
 const V1_SIGNATURE: &str = "x-sheen-signature";
 const V2_SIGNATURE: &str = "x-sheen-sig-v2";
 const TIMESTAMP: &str = "x-sheen-timestamp";
 const NONCE: &str = "x-sheen-nonce";
+static HEADERS: [Name; 4] = [
+    Name::from_static(V2_SIGNATURE),
+    Name::from_static(V1_SIGNATURE),
+    Name::from_static(TIMESTAMP),
+    Name::from_static(NONCE),
+];
 
 const V2_PART: usize = 0;
 const V1_PART: usize = 1;
@@ -51,6 +58,8 @@ pub struct SheenV1;
 #[derive(Debug, Clone, Copy)]
 pub struct SheenV2;
 
+unit_spec!(Sheen, SheenV1, SheenV2);
+
 impl IntoScheme for Sheen {
     fn into_scheme(self) -> Arc<dyn SignatureScheme> {
         Arc::new(BOTH)
@@ -62,6 +71,10 @@ impl IntoScheme for SheenV1 {
         Arc::new(Rules {
             id: "sheen-v1",
             versions: &[V1],
+            weakness: Some(Weakness {
+                stronger: &["sheen-v2", "sheen"],
+                ignores: Some(V2_SIGNATURE),
+            }),
             ..BOTH
         })
     }
@@ -72,6 +85,7 @@ impl IntoScheme for SheenV2 {
         Arc::new(Rules {
             id: "sheen-v2",
             versions: &[V2],
+            weakness: None,
             ..BOTH
         })
     }
@@ -98,25 +112,32 @@ struct Rules {
     id: &'static str,
     versions: &'static [Version],
     either_suffices: bool,
+    weakness: Option<Weakness>,
 }
 
 const BOTH: Rules = Rules {
     id: "sheen",
     versions: &[V2, V1],
     either_suffices: false,
+    // It accepts a v1 signature alone.
+    weakness: Some(Weakness {
+        stronger: &["sheen-v2"],
+        ignores: None,
+    }),
 };
 
 impl SignatureScheme for Rules {
     fn spec(&self) -> Spec {
-        Spec::new(self.id, Algorithm::HmacSha256)
+        let mut spec = Spec::builtin(self.id, Algorithm::HmacSha256)
             .with_key(KeyFormat::Text, "the secret shared with Sheen, as text")
             .with_window(Duration::from_secs(120))
-            .with_nonce(NonceUse::SingleUse, NonceStyle::Hex)
+            .with_nonce(NonceUse::SingleUse, NonceStyle::Hex);
+        spec.habits.weakness = self.weakness;
+        spec
     }
 
     fn read<'a>(&self, request: &View<'a>, claim: &mut Claim<'a>) -> Result<(), Error> {
-        let [signatures @ .., timestamp, nonce] =
-            &request.look_up([V2_SIGNATURE, V1_SIGNATURE, TIMESTAMP, NONCE]);
+        let [signatures @ .., timestamp, nonce] = &request.look_up_prepared(HEADERS.each_ref());
         let mut texts = [None; 2];
         for version in self.versions {
             texts[version.part] = signatures[version.part].optional()?;

@@ -1,6 +1,7 @@
 use alloc::{collections::BTreeMap, format, sync::Arc, vec, vec::Vec};
 use core::time::Duration;
 
+use super::unit_spec::unit_spec;
 use crate::{
     Error,
     parse::query::{self, Pair},
@@ -30,6 +31,8 @@ pub struct ShopifyAppProxy;
 /// library's, which writes a space as `%20` or, in older releases, `+`.
 #[derive(Debug, Clone, Copy)]
 pub struct ShopifyOAuth;
+
+unit_spec!(ShopifyAppProxy, ShopifyOAuth);
 
 impl IntoScheme for ShopifyAppProxy {
     fn into_scheme(self) -> Arc<dyn SignatureScheme> {
@@ -61,7 +64,7 @@ struct SignedQuery {
 
 impl SignatureScheme for SignedQuery {
     fn spec(&self) -> Spec {
-        Spec::new(self.id, Algorithm::HmacSha256)
+        Spec::builtin(self.id, Algorithm::HmacSha256)
             .with_key(KeyFormat::Text, "the app's client secret, as text")
             .with_window(Duration::from_secs(90))
     }

@@ -1,7 +1,8 @@
 use alloc::{format, string::String, sync::Arc};
 use core::time::Duration;
 
-use crate::{ConfigError, Error, crypto::KeyQuirk, scheme::*};
+use super::unit_spec::unit_spec;
+use crate::{ConfigError, Error, crypto::KeyQuirk, request::Name, scheme::*};
 
 /// `standard-webhooks`.
 ///
@@ -63,6 +64,8 @@ pub struct OpenAi;
 #[derive(Debug, Clone, Copy)]
 pub struct Supabase;
 
+unit_spec!(StandardWebhooks, Svix, Polar, OpenAi, Supabase);
+
 impl IntoScheme for StandardWebhooks {
     fn into_scheme(self) -> Arc<dyn SignatureScheme> {
         Arc::new(Rules::extended(None))
@@ -115,20 +118,20 @@ impl IntoScheme for Supabase {
 }
 
 struct Names {
-    id: &'static str,
-    timestamp: &'static str,
-    signature: &'static str,
+    id: Name,
+    timestamp: Name,
+    signature: Name,
 }
 
-const STANDARD: Names = Names {
-    id: "webhook-id",
-    timestamp: "webhook-timestamp",
-    signature: "webhook-signature",
+static STANDARD: Names = Names {
+    id: Name::from_static("webhook-id"),
+    timestamp: Name::from_static("webhook-timestamp"),
+    signature: Name::from_static("webhook-signature"),
 };
-const SVIX: Names = Names {
-    id: "svix-id",
-    timestamp: "svix-timestamp",
-    signature: "svix-signature",
+static SVIX: Names = Names {
+    id: Name::from_static("svix-id"),
+    timestamp: Name::from_static("svix-timestamp"),
+    signature: Name::from_static("svix-signature"),
 };
 
 const V1: SignatureKind = BASE64_SHA256.with_version("v1");
@@ -198,10 +201,13 @@ impl Rules {
 impl SignatureScheme for Rules {
     fn spec(&self) -> Spec {
         let preferred = if self.endpoint.is_some() { V2A } else { V1 };
-        let mut spec = Spec::new(self.id, preferred.algorithm)
+        let mut spec = Spec::builtin(self.id, preferred.algorithm)
             .with_window(Duration::from_secs(300))
             .with_nonce(NonceUse::DeliveryId, NonceStyle::Prefixed("msg_"));
-        spec.habits.handshake = self.has_extensions.then_some(Handshake::StandardWebhooks);
+        if self.has_extensions {
+            spec.habits.handshake = Some(Handshake::StandardWebhooks);
+            spec.habits.recipient_settings = &["recipient"];
+        }
         if let Some(endpoint) = &self.endpoint {
             spec.habits.shares_key_among_endpoints = true;
             let key = "the sender's public key: whpk_ and base64 (to sign, whsk_; for v1, whsec_)";
@@ -224,7 +230,7 @@ impl SignatureScheme for Rules {
         let look_up = |names: &'static Names| {
             (
                 names,
-                request.look_up([names.signature, names.timestamp, names.id]),
+                request.look_up_prepared([&names.signature, &names.timestamp, &names.id]),
             )
         };
         let (mut names, mut headers) = look_up(self.names);
@@ -236,7 +242,7 @@ impl SignatureScheme for Rules {
         let [signature, timestamp, id] = &headers;
         let header = signature
             .optional()?
-            .ok_or_else(|| Error::missing_signature(self.names.signature))?;
+            .ok_or_else(|| Error::missing_signature(&self.names.signature))?;
         let mut offered = None;
         for (version, text) in Labelled::new(header, b' ', b',') {
             let kind = match (version, &self.endpoint) {
@@ -253,20 +259,20 @@ impl SignatureScheme for Rules {
         }
         if !claim.has_signature() {
             return Err(offered.map_or_else(
-                || self.no_usable_entry(names.signature, header),
-                |kind| kind.unreadable(names.signature),
+                || self.no_usable_entry(&names.signature, header),
+                |kind| kind.unreadable(&names.signature),
             ));
         }
         claim.accept_any_part();
-        claim.set_time(names.timestamp, timestamp.required()?, TimeFormat::Seconds)?;
+        claim.set_time(&names.timestamp, timestamp.required()?, TimeFormat::Seconds)?;
         let id = id.required()?;
         if id.contains(&b'.') {
             return Err(Error::malformed(
-                names.id,
+                &names.id,
                 "holds a full stop, which the signed string uses as its separator",
             ));
         }
-        claim.set_nonce(names.id, id)
+        claim.set_nonce(&names.id, id)
     }
 
     fn write(
@@ -300,12 +306,12 @@ impl SignatureScheme for Rules {
         };
         let version = kind.version.unwrap_or_default();
         draft.set_header(
-            self.names.id,
-            draft.nonce(request.text_header(self.names.id)?)?,
+            &self.names.id,
+            draft.nonce(request.text_header(&self.names.id)?)?,
         )?;
-        draft.set_header(self.names.timestamp, draft.time(TimeFormat::Seconds)?)?;
+        draft.set_header(&self.names.timestamp, draft.time(TimeFormat::Seconds)?)?;
         draft.set_header(
-            self.names.signature,
+            &self.names.signature,
             format!("{version},{}", draft.signature(kind.part, Encoding::Base64)),
         )
     }

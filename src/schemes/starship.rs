@@ -24,7 +24,7 @@ pub struct Starship;
 
 impl SignatureScheme for Starship {
     fn spec(&self) -> Spec {
-        spec("starship")
+        spec("starship").with_key_ids()
     }
 
     fn read<'a>(&self, request: &View<'a>, claim: &mut Claim<'a>) -> Result<(), Error> {
@@ -152,7 +152,7 @@ impl SignatureScheme for StarshipWebhook {
 }
 
 fn spec(id: &str) -> Spec {
-    Spec::new(id, Algorithm::HmacSha256)
+    Spec::builtin(id, Algorithm::HmacSha256)
         .with_key(
             KeyFormat::Text,
             "the credential's signing secret (not X-API-Secret), as text with any whsec_ prefix",

@@ -29,7 +29,7 @@ pub struct Twilio;
 
 impl SignatureScheme for Twilio {
     fn spec(&self) -> Spec {
-        Spec::new("twilio", Algorithm::HmacSha1)
+        Spec::builtin("twilio", Algorithm::HmacSha1)
             .with_algorithm(Algorithm::HmacSha256)
             .with_key(
                 KeyFormat::Text,
@@ -38,6 +38,7 @@ impl SignatureScheme for Twilio {
             )
             .with_origin_required()
             .with_sender_kind(SenderKind::Webhook)
+            .with_key_ids()
     }
 
     fn read<'a>(&self, request: &View<'a>, claim: &mut Claim<'a>) -> Result<(), Error> {

@@ -1,6 +1,8 @@
 //! Signing, through the same reader and writer that verify.
 
 mod nonce;
+#[cfg(feature = "rfc9421")]
+mod response;
 
 use alloc::{format, string::String, sync::Arc, vec, vec::Vec};
 use core::{fmt, time::Duration};

@@ -113,8 +113,8 @@ impl Matcher<'_> {
         let summary = message.summary();
 
         let signatures = self.claim.signatures_for(id.part, key.algorithm);
-        let fitting = key.find_match(sink, signatures, self.claim.chain.as_deref());
-        if summary.has_wrong_body {
+        let fitting = key.find_match(&mut sink, signatures, self.claim.chain.as_deref());
+        if summary.contradicts_request {
             return Ok(None);
         }
         Ok(fitting.map(|signature| Match {

@@ -2,6 +2,8 @@
 
 mod accept;
 mod matching;
+#[cfg(feature = "rfc9421")]
+mod response;
 mod stream;
 mod verified;
 mod window;

@@ -1,4 +1,4 @@
-//! No file, and no folder, imports itself by way of others.
+//! Imports go only down the layout in `docs/architecture.md`, and never in a circle.
 
 use std::{
     collections::{BTreeMap, BTreeSet},
@@ -185,6 +185,51 @@ fn circles(graph: Graph) -> Vec<String> {
         .collect()
 }
 
+/// Each folder in the table under "Layout", with the number of its row from the top.
+fn layout() -> BTreeMap<String, usize> {
+    let page = fs::read_to_string(project_file("docs/architecture.md")).unwrap();
+    let section = page
+        .split("\n## ")
+        .find(|it| it.starts_with("Layout"))
+        .unwrap();
+    let rows = section.lines().filter(|line| line.starts_with("| `"));
+    let mut layout = BTreeMap::new();
+    for (number, row) in rows.enumerate() {
+        for folder in row.split('|').nth(1).unwrap().split(',') {
+            layout.insert(folder.trim_matches([' ', '`', '/']).into(), number);
+        }
+    }
+    layout
+}
+
+/// Every import from a higher row.
+fn upward_imports(source: &Crate) -> Vec<String> {
+    let layout = layout();
+    let row = |folder: &String| {
+        *layout
+            .get(folder)
+            .unwrap_or_else(|| panic!("the layout lacks {folder}/"))
+    };
+    let mut found = Vec::new();
+    for (from, targets) in source.graph(usize::MAX) {
+        // The crate's root is above every folder.
+        let Some(own_row) = from.first().map(row) else {
+            continue;
+        };
+        let higher = targets
+            .iter()
+            .filter(|to| to.first().is_none_or(|it| row(it) < own_row));
+        found.extend(higher.map(|to| format!("{} -> {}", from.join("::"), to.join("::"))));
+    }
+    found
+}
+
+#[test]
+fn imports_go_only_down_the_layout() {
+    let found = upward_imports(&Crate::read("src/lib.rs"));
+    assert!(found.is_empty(), "{found:#?}");
+}
+
 #[test]
 fn imports_form_no_circle() {
     let mut found = Vec::new();
@@ -204,4 +249,5 @@ fn an_import_from_an_outer_layer_would_be_found() {
         .unwrap();
     key.needed.push(vec!["crate".into(), "Verifier".into()]);
     assert!(circles(source.graph(1)).contains(&"crypto -> verifier".into()));
+    assert!(upward_imports(&source).contains(&"crypto::key -> verifier".into()));
 }

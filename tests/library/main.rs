@@ -7,6 +7,7 @@ mod explain;
 mod imports;
 mod properties;
 mod request_files;
+mod scheme_facts;
 mod scheme_tables;
 #[path = "../support/mod.rs"]
 mod support;

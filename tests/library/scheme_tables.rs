@@ -1,42 +1,15 @@
 //! The tables in `docs/schemes.md` are made here. `UPDATE_DOCS=1` writes them to the page.
 
-use std::{collections::BTreeMap, env, fs};
+use std::{env, fs};
 
 use countersign::{
-    ErrorCode, Field, IntoScheme, OwnedRequest, Registry, Signer,
+    ErrorCode, Field, OwnedRequest, Registry, Signer,
     conformance::{TestKeys, Vector, with_test_recipient},
+    report::SchemeDescription,
     scheme::SenderKind,
-    schemes::*,
 };
 
 use crate::support::*;
-
-/// Each scheme's id, and the expression that names it in Rust.
-macro_rules! by_id {
-    ($($scheme:expr),* $(,)?) => {
-        BTreeMap::from([$(($scheme.into_scheme().spec().id().to_owned(), stringify!($scheme))),*])
-    };
-}
-
-#[rustfmt::skip]
-fn rust_types() -> BTreeMap<String, &'static str> {
-    let [audience, bundle_id, email, topic_arn, webhook_id] = [""; 5];
-    by_id![
-        Adyen, AdyenHeader, AppleAppStore::sandbox(bundle_id), Asana, Atlassian, AwsSigV4::header(),
-        AwsSigV4::query(), AwsSns::new(topic_arn), BoxWebhook, Buildkite, BuildkiteToken, CalCom,
-        Calendly, Cashfree, CheckoutCom, Circle, CircleCi, CloudflareStream, Cloudinary,
-        CoinbaseCommerce, Contentful, DataContract, Discord, DocuSign, Dropbox, EasyPost, Ebay,
-        ElevenLabs, GitHub, GitHubEcdsa, GitHubSha1, GitLabToken, Gitea, GoCardless,
-        GooglePubSub::new(audience, email), HubSpotV3, Intercom, Kick, LemonSqueezy, Line, Linear,
-        LiveKit, Mailgun, Mandrill, Mastodon, MercadoPago, MessageBird, Meta, MicrosoftTeams,
-        Mollie, Mux, Netlify, Notion, Paddle, PagerDuty, PayPal::new(webhook_id), Paystack, Plaid,
-        Polar, Pusher, QStash, QuickBooks, Razorpay, Revolut, Rfc9421::new(), Sanity, SendGrid,
-        Sentry, ShadowFeed, Sheen, SheenV1, SheenV2, Shopify, ShopifyAppProxy, ShopifyOAuth, Slack,
-        Square, StandardWebhooks, Starship, StarshipWebhook, Stripe, Svix, Tailscale, Telegram,
-        Telnyx, Terraform, TikTok, Trello, TrueLayer, Twilio, Twitch, Typeform, Vercel, WeChatPay,
-        WebBotAuth, Webflow, Wise, WooCommerce, WorkOs, XTwitter, Xero, Zoom,
-    ]
-}
 
 fn read(path: &str) -> String {
     fs::read_to_string(project_file(path)).unwrap()
@@ -106,7 +79,7 @@ fn headers_of(id: &str, registry: &Registry, accepted: &[&Vector]) -> String {
 }
 
 fn tables() -> [String; 2] {
-    let (registry, vectors, rust_types) = (Registry::builtin(), vectors(), rust_types());
+    let (registry, vectors) = (Registry::builtin(), vectors());
     let mut names = "| id | Rust type | feature | headers |\n|---|---|---|---|\n".to_owned();
     let mut rules =
         "| id | covers | window | sender | secret |\n|---|---|---|---|---|\n".to_owned();
@@ -114,7 +87,11 @@ fn tables() -> [String; 2] {
         let is_accepted =
             |vector: &&Vector| vector.scheme() == id && vector.expected_error().is_none();
         let accepted: Vec<&Vector> = vectors.iter().filter(is_accepted).collect();
-        let rust_type = rust_types[id];
+        let path = SchemeDescription::new(&registry, id)
+            .unwrap()
+            .rust_type
+            .unwrap();
+        let rust_type = path.strip_prefix("countersign::schemes::").unwrap();
         let (feature, headers) = (feature_of(id), headers_of(id, &registry, &accepted));
         names += &format!("| `{id}` | `{rust_type}` | {feature} | {headers} |\n");
 

@@ -44,7 +44,7 @@ impl Examiner<'_> {
     pub fn examine(&mut self, case: &Case) -> Result<Outcome, Stop> {
         let finding = match self.ask(case)? {
             Ok(Answer::Unsupported) => return Ok(Outcome::Unsupported),
-            Ok(answer) => judge(&self.forge.cast, case, answer),
+            Ok(answer) => judge(&self.forge.parties, case, answer),
             Err(how) => Some(crash(case, &how)),
         };
         Ok(finding.map_or(Outcome::Right, |it| Outcome::Wrong(it.into())))

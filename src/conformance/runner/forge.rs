@@ -7,11 +7,12 @@ use std::{
 
 use super::{
     case::{Case, Signing},
-    cast::{Cast, NOW_MS},
     edits::Edit,
+    excuses::Reason,
     genuine::Genuine,
+    parties::{NOW_MS, Parties},
     twist::{Change, Distance, Twist},
-    vendor::{Reason, Vendor},
+    vendor::Vendor,
 };
 use crate::{
     Error, Field, OwnedRequest, SignatureScheme,
@@ -24,7 +25,7 @@ const NONCE: &str = "3F0c9a52-7d1e-4b6a-9c58-0e2f4a6b8d10";
 
 pub(super) struct Forge {
     pub scheme: Arc<dyn SignatureScheme>,
-    pub cast: Cast,
+    pub parties: Parties,
     vendor: Vendor,
 }
 
@@ -54,37 +55,39 @@ impl Twisted {
 impl Forge {
     pub fn new(scheme: Arc<dyn SignatureScheme>, vendor: Vendor) -> Result<Self, Failure> {
         Ok(Self {
-            cast: Cast::new(&scheme, &vendor)?,
+            parties: Parties::new(&scheme, &vendor)?,
             scheme,
             vendor,
         })
     }
 
     pub fn id(&self) -> &str {
-        self.cast.verifier.spec().id()
+        self.parties.verifier.spec().id()
     }
 
     /// `None` if the scheme cannot sign this request, or has no such case.
     pub fn case(&self, twist: &Twist, request: &OwnedRequest) -> Option<Case> {
         let (
-            Cast {
+            Parties {
                 senders,
                 stranger,
                 verifier,
                 ..
             },
             change,
-        ) = (&self.cast, twist.change);
+        ) = (&self.parties, twist.change);
         let mut request = match change {
             Change::BodyAdded { method } => OwnedRequest::new(method, &request.url),
             _ => request.clone(),
         };
-        self.vendor.dress(&mut request);
+        if let Some(adapt) = self.vendor.adapt_request {
+            adapt(&mut request);
+        }
         let is_signing = matches!(change, Change::Sign);
         let sender = senders.get(twist.sender).unwrap_or(&senders[0]);
         let signer = sender.signers.get(twist.signer).filter(|_| !is_signing);
         let nonce = verifier.spec().nonce_use().map(|_| NONCE);
-        let nonce = nonce.filter(|_| !(twist.omits_nonce && self.vendor.has_optional_nonce()));
+        let nonce = nonce.filter(|_| !(twist.omits_nonce && self.vendor.has_optional_nonce));
         let signer = signer.unwrap_or(&sender.signers[0]);
         let genuine = Genuine::new(signer, verifier, request, nonce.unwrap_or_default())?;
         let Twisted {
@@ -191,12 +194,12 @@ impl Forge {
                 forged.remove_header(&added_headers(&genuine.unsigned, &request)?.get(at)?.0);
                 forged.into()
             }
-            Change::WrongKey => genuine.signed_by(&self.cast.stranger.signers[0])?.into(),
-            Change::EmptyKey => genuine.signed_by(self.cast.keyless.as_ref()?)?.into(),
+            Change::WrongKey => genuine.signed_by(&self.parties.stranger.signers[0])?.into(),
+            Change::EmptyKey => genuine.signed_by(self.parties.keyless.as_ref()?)?.into(),
             Change::Flipped { percent } => genuine.flipped(percent)?.into(),
             Change::Cut { percent } => genuine.cut(percent)?.into(),
             Change::Several { right_at } => Twisted::open(
-                genuine.with_several(&self.cast.verifier, right_at)?,
+                genuine.with_several(&self.parties.verifier, right_at)?,
                 self.vendor.on_several_signatures().filter(|_| right_at < 3),
             ),
             Change::Altered(edit) => self.altered(genuine, edit)?,
@@ -207,7 +210,7 @@ impl Forge {
     /// The genuine request, judged by a clock that is off.
     fn timed(&self, genuine: &Genuine<'_>, is_ahead: bool, distance: Distance) -> Option<Twisted> {
         let signed_at = millis(genuine.verified.signed_at()?);
-        let window = millis(self.cast.verifier.spec().window()?);
+        let window = millis(self.parties.verifier.spec().window()?);
         let tick = if signed_at == NOW_MS { 1 } else { 1000 };
         let apart = match distance {
             Distance::HalfTheWindow => window / 2,
@@ -232,7 +235,7 @@ impl Forge {
     fn altered(&self, genuine: &Genuine<'_>, edit: Edit) -> Option<Twisted> {
         let (field, forged) = (edit.field, edit.applied_to(&genuine.signed));
         let (before, after) = (genuine.signed.as_request(), forged.as_request());
-        let error = self.cast.verifier.verify(&after).err()?;
+        let error = self.parties.verifier.verify(&after).err()?;
         let has_new_meaning = if genuine.verified.covers(field) {
             field == Field::Origin || decoded(&before, field) != decoded(&after, field)
         } else {
@@ -257,7 +260,7 @@ impl Forge {
     }
 
     fn why_the_vendor_takes(&self, forged: &OwnedRequest) -> Option<Reason> {
-        let verdict = self.cast.lenient.verify(&forged.as_request());
+        let verdict = self.parties.lenient.verify(&forged.as_request());
         verdict.is_ok().then_some("the vendor's own rules take it")
     }
 

@@ -2,7 +2,7 @@
 
 use super::{
     case::Case,
-    cast::Cast,
+    parties::Parties,
     protocol::Answer,
     report::{Finding, Kind},
 };
@@ -11,13 +11,15 @@ use crate::{Field, OwnedRequest, conformance::meaning::decoded};
 pub(super) const ERROR_CODES: &str = "the error codes are ours";
 
 /// `None` if the answer is right.
-pub(super) fn judge(cast: &Cast, case: &Case, answer: Answer) -> Option<Finding> {
+pub(super) fn judge(parties: &Parties, case: &Case, answer: Answer) -> Option<Finding> {
     match answer {
         Answer::Unsupported => None,
         Answer::Verdict { is_accepted, error } => judge_verdict(case, is_accepted, error),
         Answer::Signed { request, canonical } => {
-            let (kind, message) = judge_signed(cast, case, &request)?;
-            let ours = cast.verifier.transcript(&case.vector.request.as_request());
+            let (kind, message) = judge_signed(parties, case, &request)?;
+            let ours = parties
+                .verifier
+                .transcript(&case.vector.request.as_request());
             let ours = ours.ok().map(|ours| ours.to_bytes());
             let mut finding = Finding::new(kind, message, case);
             finding.vector.canonical = ours.clone().and_then(|it| String::from_utf8(it).ok());
@@ -50,9 +52,9 @@ fn judge_verdict(case: &Case, is_accepted: bool, error: Option<String>) -> Optio
     ))
 }
 
-fn judge_signed(cast: &Cast, case: &Case, signed: &OwnedRequest) -> Option<(Kind, String)> {
+fn judge_signed(parties: &Parties, case: &Case, signed: &OwnedRequest) -> Option<(Kind, String)> {
     let (ours, theirs) = (case.vector.request.as_request(), signed.as_request());
-    let verified = match cast.lenient.verify(&theirs) {
+    let verified = match parties.lenient.verify(&theirs) {
         Ok(verified) => verified,
         Err(error) => {
             return Some((
@@ -61,7 +63,7 @@ fn judge_signed(cast: &Cast, case: &Case, signed: &OwnedRequest) -> Option<(Kind
             ));
         }
     };
-    let expected = cast.verifier.verify(&ours).ok()?;
+    let expected = parties.verifier.verify(&ours).ok()?;
     let asked = case.request().as_request();
     // Where the signature goes into a field, each signer spells that field in its own way.
     let is_changed = |&field: &Field| {
@@ -75,7 +77,7 @@ fn judge_signed(cast: &Cast, case: &Case, signed: &OwnedRequest) -> Option<(Kind
         format!("it changes the {} as it signs", field.as_str())
     } else if let Some(field) = expected.covered().find(|&field| !verified.covers(field)) {
         format!("it leaves the {} unsigned", field.as_str())
-    } else if let Err(error) = cast.verifier.verify(&theirs) {
+    } else if let Err(error) = parties.verifier.verify(&theirs) {
         format!("it signs a request that the vendor takes, and we refuse: {error}")
     } else if expected
         .nonce()

@@ -2,14 +2,15 @@
 
 mod builtin_vectors;
 mod case;
-mod cast;
 mod collection;
 mod edits;
 mod examiner;
+mod excuses;
 mod forge;
 mod genuine;
 mod judge;
 mod lenient_starship;
+mod parties;
 mod protocol;
 mod report;
 mod run;
@@ -71,7 +72,7 @@ impl Runner {
     /// A runner for your own scheme. It has no vectors, and each of its rules counts as the
     /// vendor's.
     pub fn new(scheme: impl IntoScheme) -> Result<Self, Failure> {
-        Self::with_vendor(scheme, Vendor::default())
+        Self::with_vendor(scheme, Vendor::users_own())
     }
 
     fn with_vendor(scheme: impl IntoScheme, vendor: Vendor) -> Result<Self, Failure> {

@@ -105,7 +105,7 @@ impl<'m> Message<'m> {
         }
         if self.section == Section::Whole {
             // The body was streamed, but not into this message.
-            self.summary.has_wrong_body = true;
+            self.summary.contradicts_request = true;
             return self;
         }
         self.is_past_body = true;
@@ -132,13 +132,13 @@ impl<'m> Message<'m> {
         expected: &[u8],
     ) -> &mut Self {
         let digest = self.body_digest(algorithm);
-        self.summary.has_wrong_body |= !equal(digest, expected);
+        self.summary.contradicts_request |= !equal(digest, expected);
         self.covers(Field::Body)
     }
 
     /// Fails the signature unless the request is the one that the signed message describes.
     pub(crate) fn require(&mut self, does_fit: bool) -> &mut Self {
-        self.summary.has_wrong_body |= !does_fit;
+        self.summary.contradicts_request |= !does_fit;
         self
     }
 
@@ -180,7 +180,7 @@ impl<'m> Message<'m> {
             DigestAlgorithm::Sha512 => self.summary.needs.sha512 = true,
         }
         let digest = self.body.digest(algorithm);
-        self.summary.has_wrong_body |= digest.is_none();
+        self.summary.contradicts_request |= digest.is_none();
         digest.unwrap_or_default()
     }
 }

@@ -6,8 +6,9 @@ use crate::scheme::Coverage;
 pub(crate) struct Summary {
     pub coverage: Coverage,
     pub needs: BodyNeeds,
-    /// The body, or a URL in a token, is not the request's own, so no signature may count.
-    pub has_wrong_body: bool,
+    /// The message states a body or URL that the request is not known to have, so no signature may
+    /// count.
+    pub contradicts_request: bool,
 }
 
 /// What a message asked of the body. It tells a stream what to compute.

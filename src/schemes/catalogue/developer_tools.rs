@@ -54,7 +54,8 @@ catalogue! {
         "the webhook's secret, as text",
     )
     .algorithm(Algorithm::HmacSha1)
-    .signature_prefix("sha1=");
+    .signature_prefix("sha1=")
+    .weaker_than(&["github"], "x-hub-signature-256");
 
     /// `pagerduty`: `X-PagerDuty-Signature: v1=…`, hex HMAC-SHA256 of the body.
     PagerDuty = over_body(

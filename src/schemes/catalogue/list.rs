@@ -1,10 +1,10 @@
 //! The macro that gives each definition a public type.
 
-/// Declares a unit struct for each webhook [`Definition`](crate::declarative::Definition), and a
-/// function `all` that lists them. The caller imports `crate::scheme::*`.
+/// Declares a unit struct for each webhook [`Definition`](crate::declarative::Definition). The
+/// caller imports `crate::scheme::*`.
 macro_rules! catalogue {
     ($($(#[doc = $doc:literal])* $(#[cfg($feature:meta)])? $name:ident = $definition:expr;)*) => {
-        use alloc::{sync::Arc, vec, vec::Vec};
+        use alloc::sync::Arc;
 
         $(
             $(#[doc = $doc])*
@@ -19,11 +19,10 @@ macro_rules! catalogue {
                     Arc::new(webhook.build().expect("the tests build every definition"))
                 }
             }
-        )*
 
-        pub(super) fn all() -> Vec<Arc<dyn SignatureScheme>> {
-            vec![$($(#[cfg($feature)])? $name.into_scheme(),)*]
-        }
+            $(#[cfg($feature)])?
+            $crate::schemes::unit_spec::unit_spec!($name);
+        )*
     };
 }
 

@@ -32,6 +32,8 @@ catalogue! {
     )
     .algorithm(Algorithm::HmacSha1)
     .signature_prefix("sha1=")
+    // It reads the same header as `github-sha1`.
+    .weaker_than(&["github"], "x-hub-signature-256")
     .handshake(Handshake::Intercom);
 
     /// `line`: `x-line-signature`, base64 HMAC-SHA256 of the body.

@@ -33,7 +33,7 @@ const MARKS: ChainMarks = ChainMarks {
 /// The signer's key is one PEM text: the private key, then the leaf, intermediate and root. It
 /// takes the notification's JSON as the body, and adds what that lacks.
 #[derive(Debug, Clone)]
-pub struct AppleAppStore(pub(super) Recipient);
+pub struct AppleAppStore(Recipient);
 
 #[derive(Deserialize)]
 struct Header {
@@ -167,7 +167,7 @@ fn chain(header: Header, at: u64) -> Result<Chain, Error> {
 
 impl SignatureScheme for AppleAppStore {
     fn spec(&self) -> Spec {
-        let mut spec = Spec::new("apple-app-store", Algorithm::EcdsaP256Sha256Fixed)
+        let mut spec = token::spec("apple-app-store", Algorithm::EcdsaP256Sha256Fixed)
             .with_key(
                 KeyFormat::PublicKey,
                 "Apple's root certificate (to sign, a P-256 private key and its three certificates)",
@@ -175,6 +175,8 @@ impl SignatureScheme for AppleAppStore {
             .with_nonce(NonceUse::DeliveryId, NonceStyle::Uuid)
             .with_recipient(&self.0, self.fault());
         spec.chain_marks = Some(MARKS);
+        spec.habits.recipient_settings = &["recipient", "environment", "app_id"];
+        spec.habits.sample_recipient = Some(|| Self::sandbox("com.example.app").0);
         spec
     }
 

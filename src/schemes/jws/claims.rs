@@ -11,7 +11,7 @@ pub(super) const FIVE_MINUTES: Duration = Duration::from_secs(300);
 
 /// A scheme whose tokens are signed with a secret that the vendor shares with one customer.
 pub(super) fn with_shared_secret(id: &str, secret: &str) -> Spec {
-    let mut spec = Spec::new(id, Algorithm::HmacSha256)
+    let mut spec = super::token::spec(id, Algorithm::HmacSha256)
         .with_key(KeyFormat::Text, secret)
         .with_sender_kind(SenderKind::Webhook);
     spec.key_quirk = Some(crate::crypto::KeyQuirk::NeverPublic);

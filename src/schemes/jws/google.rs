@@ -22,7 +22,7 @@ const ISSUERS: [&str; 2] = ["https://accounts.google.com", "accounts.google.com"
 /// **The body is not signed**, and one token serves many requests for up to an hour. Google signs a
 /// token with any audience for anyone, so the service account is pinned too.
 #[derive(Debug, Clone)]
-pub struct GooglePubSub(pub(super) Recipient);
+pub struct GooglePubSub(Recipient);
 
 #[derive(Deserialize)]
 struct Payload {
@@ -60,15 +60,24 @@ impl GooglePubSub {
 
 impl SignatureScheme for GooglePubSub {
     fn spec(&self) -> Spec {
-        let mut spec = Spec::new("google-pubsub", Algorithm::RsaPkcs1Sha256)
+        let mut spec = token::spec("google-pubsub", Algorithm::RsaPkcs1Sha256)
             .with_key(
                 KeyFormat::PublicKey,
                 "Google's OAuth certificate or JWKS (to sign, an RSA private key)",
             )
             .with_window(claims::FIVE_MINUTES)
             .with_sender_kind(SenderKind::Webhook)
-            .with_recipient(&self.0, self.fault());
+            .with_recipient(&self.0, self.fault())
+            .with_key_ids();
         spec.habits.signature_outlives_request = true;
+        spec.habits.recipient_settings = &["recipient", "service_account"];
+        spec.habits.sample_recipient = Some(|| {
+            Self::new(
+                "https://example.com/push",
+                "push@example.iam.gserviceaccount.com",
+            )
+            .0
+        });
         spec
     }
 

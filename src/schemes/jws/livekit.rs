@@ -34,6 +34,7 @@ impl SignatureScheme for LiveKit {
     fn spec(&self) -> Spec {
         claims::with_shared_secret("livekit", "the API secret (not the API key), as text")
             .with_window(claims::FIVE_MINUTES)
+            .with_key_ids()
     }
 
     fn read<'a>(&self, request: &View<'a>, claim: &mut Claim<'a>) -> Result<(), Error> {

@@ -15,8 +15,6 @@ mod token;
 #[cfg(feature = "aws-lc")]
 mod truelayer;
 
-use std::sync::Arc;
-
 #[cfg(feature = "aws-lc")]
 pub use apple::AppleAppStore;
 #[cfg(feature = "aws-lc")]
@@ -29,22 +27,3 @@ pub use plaid::Plaid;
 pub use qstash::QStash;
 #[cfg(feature = "aws-lc")]
 pub use truelayer::TrueLayer;
-
-use crate::{IntoScheme, SignatureScheme};
-
-pub(super) fn all() -> Vec<Arc<dyn SignatureScheme>> {
-    vec![
-        #[cfg(feature = "aws-lc")]
-        AppleAppStore(Default::default()).into_scheme(),
-        #[cfg(feature = "aws-lc")]
-        GooglePubSub(Default::default()).into_scheme(),
-        LiveKit.into_scheme(),
-        MessageBird.into_scheme(),
-        Netlify.into_scheme(),
-        #[cfg(feature = "public-keys")]
-        Plaid.into_scheme(),
-        QStash.into_scheme(),
-        #[cfg(feature = "aws-lc")]
-        TrueLayer.into_scheme(),
-    ]
-}

@@ -28,13 +28,14 @@ struct Payload {
 
 impl SignatureScheme for Plaid {
     fn spec(&self) -> Spec {
-        Spec::new("plaid", Algorithm::EcdsaP256Sha256Fixed)
+        token::spec("plaid", Algorithm::EcdsaP256Sha256Fixed)
             .with_key(
                 KeyFormat::PublicKey,
                 "the JWK from /webhook_verification_key/get (to sign, a P-256 private key)",
             )
             .with_window(claims::FIVE_MINUTES)
             .with_sender_kind(SenderKind::Webhook)
+            .with_key_ids()
     }
 
     fn read<'a>(&self, request: &View<'a>, claim: &mut Claim<'a>) -> Result<(), Error> {

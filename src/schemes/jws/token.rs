@@ -98,6 +98,13 @@ impl<'a> Token<'a> {
     }
 }
 
+/// The start of the spec of a scheme that signs a token.
+pub(super) fn spec(id: &str, algorithm: Algorithm) -> Spec {
+    let mut spec = Spec::builtin(id, algorithm);
+    spec.habits.template = Some("base64url({token_header}).base64url({token_payload})");
+    spec
+}
+
 /// Writes the form that [`Token::read`] gave.
 pub(super) fn write<'a, 'm>(message: &'a mut Message<'m>) -> &'a mut Message<'m> {
     let header_and_payload = message.form();

@@ -51,12 +51,13 @@ fn header_lines(request: &View<'_>, names: &str) -> Result<Vec<u8>, Error> {
 
 impl SignatureScheme for TrueLayer {
     fn spec(&self) -> Spec {
-        Spec::new("truelayer", Algorithm::EcdsaP521Sha512Fixed)
+        token::spec("truelayer", Algorithm::EcdsaP521Sha512Fixed)
             .with_key(
                 KeyFormat::PublicKey,
                 "TrueLayer's webhook JWKS (to sign, a P-521 private key)",
             )
             .with_sender_kind(SenderKind::Webhook)
+            .with_key_ids()
     }
 
     fn read<'a>(&self, request: &View<'a>, claim: &mut Claim<'a>) -> Result<(), Error> {

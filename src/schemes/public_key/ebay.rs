@@ -35,12 +35,13 @@ fn decode(text: &[u8]) -> Result<Header, Error> {
 
 impl SignatureScheme for Ebay {
     fn spec(&self) -> Spec {
-        let mut spec = Spec::new("ebay", Algorithm::EcdsaP256Sha1)
+        let mut spec = Spec::builtin("ebay", Algorithm::EcdsaP256Sha1)
             .with_key(
                 KeyFormat::PublicKey,
                 "the key from eBay's notification API, in PEM (to sign, a P-256 private key)",
             )
-            .with_sender_kind(SenderKind::Webhook);
+            .with_sender_kind(SenderKind::Webhook)
+            .with_key_ids();
         spec.habits.handshake = Some(Handshake::Ebay);
         spec
     }

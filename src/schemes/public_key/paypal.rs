@@ -24,7 +24,7 @@ const WINDOW: Duration = Duration::from_secs(4 * 24 * 3600);
 /// **The body is not covered.** Whoever captures one delivery can write another body with the same
 /// CRC-32. Replay protection is what refuses that, and a guard has it on by default.
 #[derive(Debug, Clone)]
-pub struct PayPal(pub(super) Recipient);
+pub struct PayPal(Recipient);
 
 impl PayPal {
     /// The webhook id is in the dashboard, beside the URL. It is all that ties a delivery to you.
@@ -42,7 +42,7 @@ impl PayPal {
 
 impl SignatureScheme for PayPal {
     fn spec(&self) -> Spec {
-        Spec::new("paypal", Algorithm::RsaPkcs1Sha256)
+        let mut spec = Spec::builtin("paypal", Algorithm::RsaPkcs1Sha256)
             .with_key(
                 KeyFormat::PublicKey,
                 "PayPal's signing certificate (to sign, an RSA private key)",
@@ -51,6 +51,11 @@ impl SignatureScheme for PayPal {
             .with_nonce(NonceUse::SingleUse, NonceStyle::Uuid)
             .with_sender_kind(SenderKind::Webhook)
             .with_recipient(&self.0, self.fault())
+            .with_key_ids();
+        spec.habits.recipient_settings = &["recipient"];
+        spec.habits.sample_recipient = Some(|| Recipient::new("WEBHOOK_ID"));
+        spec.habits.template = Some("{nonce}|{timestamp}|{webhook_id}|{body_crc32}");
+        spec
     }
 
     fn read<'a>(&self, request: &View<'a>, claim: &mut Claim<'a>) -> Result<(), Error> {

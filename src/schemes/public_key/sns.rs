@@ -40,7 +40,7 @@ const WINDOW: Duration = Duration::from_secs(2 * 3600);
 ///
 /// The signer writes version 2. A body with no `Type` becomes the `Message` of a notification.
 #[derive(Debug, Clone)]
-pub struct AwsSns(pub(super) Recipient);
+pub struct AwsSns(Recipient);
 
 impl AwsSns {
     /// Any AWS account can have SNS sign for its own topic, so only this one is accepted.
@@ -99,7 +99,7 @@ fn signed_string(envelope: &Object<'_>) -> Result<Vec<u8>, Error> {
 
 impl SignatureScheme for AwsSns {
     fn spec(&self) -> Spec {
-        let mut spec = Spec::new("aws-sns", Algorithm::RsaPkcs1Sha256)
+        let mut spec = Spec::builtin("aws-sns", Algorithm::RsaPkcs1Sha256)
             .with_algorithm(Algorithm::RsaPkcs1Sha1)
             .with_key(
                 KeyFormat::PublicKey,
@@ -107,10 +107,14 @@ impl SignatureScheme for AwsSns {
             )
             .with_window(WINDOW)
             .with_nonce(NonceUse::DeliveryId, NonceStyle::Uuid)
-            .with_recipient(&self.0, self.fault());
+            .with_recipient(&self.0, self.fault())
+            .with_key_ids();
         spec.habits.gives_up_on_4xx = true;
         spec.habits.key_id_is_in_body = true;
         spec.habits.handshake = Some(Handshake::AwsSns);
+        spec.habits.recipient_settings = &["recipient"];
+        spec.habits.sample_recipient =
+            Some(|| Recipient::new("arn:aws:sns:us-east-1:123456789012:example"));
         spec
     }
 

@@ -12,7 +12,7 @@ use super::{
 };
 use crate::{ConfigError, Error, crypto::KeyQuirk, scheme::*};
 
-pub(super) const ID: &str = "rfc9421";
+const ID: &str = "rfc9421";
 
 /// `rfc9421`: HTTP Message Signatures, on requests and responses.
 ///
@@ -187,12 +187,14 @@ impl SignatureScheme for Rfc9421 {
         };
         let others = self.algorithms[1..].iter().copied();
         let mut spec = others
-            .fold(Spec::new(ID, self.algorithms[0]), Spec::with_algorithm)
+            .fold(Spec::builtin(ID, self.algorithms[0]), Spec::with_algorithm)
             .with_key(format, description)
             .with_window(Duration::from_secs(300))
-            .with_nonce(NonceUse::SingleUse, NonceStyle::Hex);
+            .with_nonce(NonceUse::SingleUse, NonceStyle::Hex)
+            .with_key_ids();
         spec.key_quirk = (format == KeyFormat::Base64).then_some(KeyQuirk::NeverPublic);
         spec.habits.may_repeat_without_nonce = true;
+        spec.habits.signs_responses = true;
         spec
     }
 

@@ -14,27 +14,12 @@ mod input;
 mod labels;
 #[cfg(feature = "aws-lc")]
 mod mastodon;
-mod response;
 mod structured;
 #[cfg(feature = "public-keys")]
 mod web_bot_auth;
-
-use alloc::sync::Arc;
 
 pub use general::Rfc9421;
 #[cfg(feature = "aws-lc")]
 pub use mastodon::Mastodon;
 #[cfg(feature = "public-keys")]
 pub use web_bot_auth::WebBotAuth;
-
-use crate::{IntoScheme, SignatureScheme};
-
-pub(super) fn all() -> Vec<Arc<dyn SignatureScheme>> {
-    vec![
-        #[cfg(feature = "aws-lc")]
-        Mastodon.into_scheme(),
-        Rfc9421::new().into_scheme(),
-        #[cfg(feature = "public-keys")]
-        WebBotAuth.into_scheme(),
-    ]
-}

@@ -134,7 +134,7 @@ impl AwsSigV4 {
 
 impl SignatureScheme for AwsSigV4 {
     fn spec(&self) -> Spec {
-        Spec::new(
+        Spec::builtin(
             if self.place == Place::Header {
                 "aws-sigv4"
             } else {
@@ -147,6 +147,7 @@ impl SignatureScheme for AwsSigV4 {
             "the secret access key (not the access key id), as text",
         )
         .with_window(Duration::from_secs(300))
+        .with_key_ids()
     }
 
     fn read<'a>(&self, request: &View<'a>, claim: &mut Claim<'a>) -> Result<(), Error> {

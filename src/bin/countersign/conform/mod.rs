@@ -52,7 +52,9 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Outcome {
     let mut runner = runner(args)?.with_seed(args.seed);
-    runner = args.cases.into_iter().fold(runner, Runner::with_cases);
+    if let Some(cases) = args.cases {
+        runner = runner.with_cases(cases);
+    }
     // The command is stopped, and its progress line wiped, before anything is printed.
     let report = runner.run(&mut Command::new(&args.command, args.timeout)?)?;
     if args.json {

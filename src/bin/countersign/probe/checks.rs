@@ -34,7 +34,7 @@ impl Checks<'_> {
         report.path = Some(self.path().into());
         let genuine = self.signed_by(&self.signer)?;
         let answer = self.endpoint.send(&genuine);
-        let fault = self.fault_in_signed(&answer, &genuine, report.is_shadowfeed())?;
+        let fault = self.fault_in_signed(&answer, &genuine, report.is_connection_test)?;
         report.outcome = match (&answer, &fault) {
             (Err(_), _) => "network",
             (Ok(_), None) => "ok",
@@ -56,7 +56,9 @@ impl Checks<'_> {
                     (!is_acknowledged).then_some(if_accepted)
                 }
                 Ok(response)
-                    if response.status() == 402 && name != "unsigned" && report.is_shadowfeed() =>
+                    if response.status() == 402
+                        && name != "unsigned"
+                        && report.is_connection_test =>
                 {
                     Some(Fault::new(
                         "bad_signature_pays",

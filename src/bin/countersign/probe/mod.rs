@@ -48,10 +48,10 @@ pub fn run(args: &Args) -> Outcome {
     )?;
     let mut request = args.flags.request(&args.url)?.into_request_to_send()?;
     let endpoint = Endpoint::new(&request.url, args.timeout)?;
-    let mut report = Report::new(scheme.spec().id());
+    let mut report = Report::new(&scheme.spec());
 
     let names_only_an_origin = matches!(request.as_request().target(), "" | "/");
-    if report.is_shadowfeed() && names_only_an_origin {
+    if report.is_connection_test && names_only_an_origin {
         let origin = request.url.trim_end_matches('/');
         match manifest::first_path(&endpoint, origin, &mut report) {
             Some(path) => request.url = format!("{origin}{path}"),

@@ -1,5 +1,6 @@
 //! What a probe found.
 
+use countersign::scheme::Spec;
 use serde_json::json;
 
 use super::endpoint::Answer;
@@ -10,6 +11,8 @@ use crate::{
 
 pub struct Report {
     scheme: String,
+    /// Whether the probe stands in for ShadowFeed's connection test.
+    pub is_connection_test: bool,
     /// ShadowFeed's word for how the signed request fared.
     pub outcome: &'static str,
     pub path: Option<String>,
@@ -37,17 +40,14 @@ impl Fault {
 }
 
 impl Report {
-    pub fn new(scheme: &str) -> Self {
+    pub fn new(spec: &Spec) -> Self {
         Self {
-            scheme: scheme.into(),
+            scheme: spec.id().into(),
+            is_connection_test: spec._has_feed_manifest(),
             outcome: "ok",
             path: None,
             checks: Vec::new(),
         }
-    }
-
-    pub fn is_shadowfeed(&self) -> bool {
-        self.scheme == "shadowfeed"
     }
 
     /// A request that got no answer is always a fault.
@@ -115,7 +115,7 @@ impl Report {
         if let Some(path) = &self.path {
             print_line(&format!("probed path: {path}"))?;
         }
-        if self.is_shadowfeed() {
+        if self.is_connection_test {
             print_line(&format!("ShadowFeed's connection test: {}", self.outcome))?;
         }
         Ok(all_hold)

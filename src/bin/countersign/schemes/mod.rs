@@ -1,16 +1,13 @@
 //! `countersign schemes`.
 
-mod description;
-mod rust_type;
-mod sample;
-mod template;
+mod text;
 
-use countersign::{Registry, scheme::Spec};
-use description::Description;
-use rust_type::RustType;
-use serde_json::json;
+use std::sync::Arc;
 
-pub use sample::names_a_key_id;
+use countersign::{
+    Registry, SignatureScheme,
+    report::{SchemeDescription, SchemeSummary},
+};
 
 use crate::{
     options::{Definitions, find_scheme},
@@ -31,46 +28,39 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Outcome {
-    let (registry, files) = args.definitions.load()?;
+    let registry = args.definitions.registry()?;
     let Some(id) = &args.scheme else {
         return list(&registry, args.json);
     };
-    let scheme = find_scheme(&registry, id)?;
-    // A file may replace a built-in scheme, and then the built-in type is not the one in use.
-    let rust_type = match files.iter().find(|file| file.id == *id) {
-        Some(file) => RustType::of_definition(&file.text)?,
-        None => RustType::of_builtin(scheme.spec().id())?,
-    };
-    let description = Description::new(scheme, rust_type)?;
+    // Its error says where the ids are listed.
+    find_scheme(&registry, id)?;
+    let description = SchemeDescription::new(&registry, id)?;
     if args.json {
-        print_json(&description.to_json())?;
-    } else {
-        description
-            .lines()
-            .iter()
-            .try_for_each(|line| print_line(line))?;
+        print_json(&serde_json::to_value(description)?)?;
+        return Ok(true);
+    }
+    for line in text::lines(&description) {
+        print_line(&line)?;
     }
     Ok(true)
 }
 
+pub fn names_a_key_id(scheme: &Arc<dyn SignatureScheme>) -> Option<bool> {
+    scheme.spec()._names_key_id()
+}
+
 fn list(registry: &Registry, as_json: bool) -> Outcome {
-    let specs: Vec<Spec> = registry.iter().map(|(_, scheme)| scheme.spec()).collect();
-    let window = |spec: &Spec| spec.window().map(|window| window.as_secs());
+    let schemes = SchemeSummary::all(registry);
     if as_json {
-        let describe = |spec: &Spec| {
-            json!({
-                "id": spec.id(),
-                "window_seconds": window(spec),
-                "secret": spec.secret(),
-            })
-        };
-        print_json(&specs.iter().map(describe).collect())?;
+        print_json(&serde_json::to_value(schemes)?)?;
         return Ok(true);
     }
-    for spec in &specs {
-        let window =
-            window(spec).map_or_else(|| "no time".into(), |seconds| format!("{seconds} s"));
-        print_line(&format!("{:<18} {window:>7}  {}", spec.id(), spec.secret()))?;
+    for scheme in schemes {
+        let window = match scheme.window_seconds {
+            Some(seconds) => format!("{seconds} s"),
+            None => "no time".into(),
+        };
+        print_line(&format!("{:<18} {window:>7}  {}", scheme.id, scheme.secret))?;
     }
     let aliases: Vec<&str> = registry.aliases().map(|(alias, _)| alias).collect();
     log(&format!(

@@ -21,7 +21,7 @@ pub struct Cloudinary;
 
 impl SignatureScheme for Cloudinary {
     fn spec(&self) -> Spec {
-        Spec::new("cloudinary", Algorithm::SuffixSha1)
+        Spec::builtin("cloudinary", Algorithm::SuffixSha1)
             .with_algorithm(Algorithm::SuffixSha256)
             .with_key(KeyFormat::Text, "the API secret (not the API key), as text")
             .with_window(Duration::from_secs(7200))

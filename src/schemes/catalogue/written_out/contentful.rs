@@ -51,7 +51,7 @@ pub struct Contentful;
 
 impl SignatureScheme for Contentful {
     fn spec(&self) -> Spec {
-        Spec::new("contentful", Algorithm::HmacSha256)
+        Spec::builtin("contentful", Algorithm::HmacSha256)
             .with_key(
                 KeyFormat::Text,
                 "the space's or the app's signing secret, as text and not decoded",

@@ -20,7 +20,7 @@ pub struct Gitea;
 
 impl SignatureScheme for Gitea {
     fn spec(&self) -> Spec {
-        Spec::new("gitea", Algorithm::HmacSha256)
+        Spec::builtin("gitea", Algorithm::HmacSha256)
             .with_key(KeyFormat::Text, "the webhook's secret, as text")
             .with_sender_kind(SenderKind::Webhook)
     }

@@ -33,7 +33,7 @@ pub struct MercadoPago;
 
 impl SignatureScheme for MercadoPago {
     fn spec(&self) -> Spec {
-        Spec::new("mercado-pago", Algorithm::HmacSha256)
+        Spec::builtin("mercado-pago", Algorithm::HmacSha256)
             .with_key(
                 KeyFormat::Text,
                 "the application's secret signature (not an access token), as text",

@@ -13,8 +13,6 @@ mod static_token;
 #[cfg(feature = "sha1")]
 mod trello;
 
-use alloc::{sync::Arc, vec, vec::Vec};
-
 #[cfg(feature = "sha1")]
 pub use cloudinary::Cloudinary;
 pub use contentful::Contentful;
@@ -27,24 +25,3 @@ pub use pusher::Pusher;
 pub use static_token::{BuildkiteToken, GitLabToken, Telegram};
 #[cfg(feature = "sha1")]
 pub use trello::Trello;
-
-use crate::{IntoScheme, SignatureScheme};
-
-pub(super) fn all() -> Vec<Arc<dyn SignatureScheme>> {
-    vec![
-        BuildkiteToken.into_scheme(),
-        #[cfg(feature = "sha1")]
-        Cloudinary.into_scheme(),
-        Contentful.into_scheme(),
-        Gitea.into_scheme(),
-        GitLabToken.into_scheme(),
-        #[cfg(feature = "sha1")]
-        Mandrill.into_scheme(),
-        MercadoPago.into_scheme(),
-        Mollie.into_scheme(),
-        Pusher.into_scheme(),
-        Telegram.into_scheme(),
-        #[cfg(feature = "sha1")]
-        Trello.into_scheme(),
-    ]
-}

@@ -18,7 +18,7 @@ pub struct Mollie;
 
 impl SignatureScheme for Mollie {
     fn spec(&self) -> Spec {
-        Spec::new("mollie", Algorithm::HmacSha256)
+        Spec::builtin("mollie", Algorithm::HmacSha256)
             .with_key(KeyFormat::Text, "the webhook's signing secret, as text")
             .with_sender_kind(SenderKind::Webhook)
     }

@@ -19,12 +19,13 @@ pub struct Pusher;
 
 impl SignatureScheme for Pusher {
     fn spec(&self) -> Spec {
-        Spec::new("pusher", Algorithm::HmacSha256)
+        Spec::builtin("pusher", Algorithm::HmacSha256)
             .with_key(
                 KeyFormat::Text,
                 "the secret of the app key that X-Pusher-Key names, as text",
             )
             .with_sender_kind(SenderKind::Webhook)
+            .with_key_ids()
     }
 
     fn read<'a>(&self, request: &View<'a>, claim: &mut Claim<'a>) -> Result<(), Error> {

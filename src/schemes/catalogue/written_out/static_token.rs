@@ -2,7 +2,7 @@
 
 use alloc::sync::Arc;
 
-use crate::{Error, scheme::*};
+use crate::{Error, scheme::*, schemes::unit_spec::unit_spec};
 
 /// `buildkite-token`: `X-Buildkite-Token` is the secret itself, so it covers nothing.
 ///
@@ -20,12 +20,18 @@ pub struct GitLabToken;
 #[derive(Debug, Clone, Copy)]
 pub struct Telegram;
 
+unit_spec!(BuildkiteToken, GitLabToken, Telegram);
+
 impl IntoScheme for BuildkiteToken {
     fn into_scheme(self) -> Arc<dyn SignatureScheme> {
         Arc::new(StaticToken {
             id: "buildkite-token",
             header: "X-Buildkite-Token",
             secret: "the webhook's token, as text",
+            weakness: Some(Weakness {
+                stronger: &["buildkite"],
+                ignores: Some("x-buildkite-signature"),
+            }),
         })
     }
 }
@@ -36,6 +42,10 @@ impl IntoScheme for GitLabToken {
             id: "gitlab-token",
             header: "X-Gitlab-Token",
             secret: "the webhook's secret token (not its signing token), as text",
+            weakness: Some(Weakness {
+                stronger: &["standard-webhooks"],
+                ignores: None,
+            }),
         })
     }
 }
@@ -46,6 +56,7 @@ impl IntoScheme for Telegram {
             id: "telegram",
             header: "X-Telegram-Bot-Api-Secret-Token",
             secret: "the secret_token given to setWebhook (not the bot's token), as text",
+            weakness: None,
         })
     }
 }
@@ -54,14 +65,16 @@ struct StaticToken {
     id: &'static str,
     header: &'static str,
     secret: &'static str,
+    weakness: Option<Weakness>,
 }
 
 impl SignatureScheme for StaticToken {
     fn spec(&self) -> Spec {
-        let mut spec = Spec::new(self.id, Algorithm::Token)
+        let mut spec = Spec::builtin(self.id, Algorithm::Token)
             .with_key(KeyFormat::Text, self.secret)
             .with_sender_kind(SenderKind::Webhook);
         spec.habits.signature_outlives_request = true;
+        spec.habits.weakness = self.weakness;
         spec
     }
 

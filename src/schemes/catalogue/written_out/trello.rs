@@ -15,7 +15,7 @@ pub struct Trello;
 
 impl SignatureScheme for Trello {
     fn spec(&self) -> Spec {
-        let mut spec = Spec::new("trello", Algorithm::HmacSha1)
+        let mut spec = Spec::builtin("trello", Algorithm::HmacSha1)
             .with_key(
                 KeyFormat::Text,
                 "the application's secret (not its API key or a token), as text",

@@ -42,10 +42,11 @@ pub struct Mastodon;
 
 impl SignatureScheme for Mastodon {
     fn spec(&self) -> Spec {
-        Spec::new("mastodon", ALGORITHMS[0])
+        Spec::builtin("mastodon", ALGORITHMS[0])
             .with_algorithm(ALGORITHMS[1])
             .with_key(KeyFormat::PublicKey, "the actor's publicKeyPem")
             .with_window(CLOCK_SKEW)
+            .with_key_ids()
     }
 
     fn read<'a>(&self, request: &View<'a>, claim: &mut Claim<'a>) -> Result<(), Error> {

@@ -55,10 +55,11 @@ impl SignatureScheme for WebBotAuth {
     fn spec(&self) -> Spec {
         let others = ALGORITHMS[1..].iter().copied();
         let mut spec = others
-            .fold(Spec::new(TAG, ALGORITHMS[0]), Spec::with_algorithm)
+            .fold(Spec::builtin(TAG, ALGORITHMS[0]), Spec::with_algorithm)
             .with_key(KeyFormat::PublicKey, "the agent's public key, as a JWK")
             .with_window(WINDOW)
-            .with_nonce(NonceUse::SingleUse, NonceStyle::Hex);
+            .with_nonce(NonceUse::SingleUse, NonceStyle::Hex)
+            .with_key_ids();
         spec.habits.is_open_to_anyone = true;
         spec.habits.identify = Some(identity);
         spec

@@ -1,10 +1,9 @@
 //! A scheme's signed string, with placeholders where a request's own values go.
 
-use countersign::{Field, OwnedRequest};
-
 use super::sample::{AWS_SCOPE, KEY_ID, NONCE, Sample, TIME};
+use crate::{Field, OwnedRequest};
 
-pub fn of(sample: &Sample) -> String {
+pub(super) fn of(sample: &Sample) -> String {
     let signed = sample.transcript.to_bytes();
     let (mut template, mut rest) = (String::new(), Some(signed.as_slice()));
     for (field, bytes) in sample.transcript.pieces() {
@@ -25,11 +24,6 @@ pub fn of(sample: &Sample) -> String {
 
 fn placeholder(field: Field, text: &str, request: &OwnedRequest) -> String {
     match field {
-        // This is how JSON starts in base64url.
-        Field::Other | Field::BodyFields if text.starts_with("eyJ") => {
-            "base64url({token_header}).base64url({token_payload})".into()
-        }
-        Field::Other if text.starts_with("|WEBHOOK_ID|") => "|{webhook_id}|{body_crc32}".into(),
         // SigV4 and RFC 9421 write their parameters as unlabelled text.
         Field::Other => text
             .replace(AWS_SCOPE, "{date}/{region}/{service}")

@@ -27,7 +27,7 @@ pub(super) struct Sender {
     pub signers: Vec<Signer>,
 }
 
-pub(super) struct Cast {
+pub(super) struct Parties {
     /// The first has the usual key.
     pub senders: Vec<Sender>,
     /// It has a key that no sender has.
@@ -40,10 +40,10 @@ pub(super) struct Cast {
     pub lenient: Verifier,
 }
 
-impl Cast {
+impl Parties {
     pub fn new(scheme: &Arc<dyn SignatureScheme>, vendor: &Vendor) -> Result<Self, Failure> {
         let (spec, now) = (scheme.spec(), || Duration::from_millis(NOW_MS));
-        let schemes = [vec![scheme.clone()], vendor.other_senders()].concat();
+        let schemes = [vec![scheme.clone()], vendor.other_senders.clone()].concat();
         let sender = |keys: TestKeys| {
             let signer = |scheme: &Arc<_>| {
                 Signer::new(Arc::clone(scheme), &keys.signing).map(|it| it.with_clock(now))
@@ -55,7 +55,7 @@ impl Cast {
             })
         };
         let mut senders = vec![sender(TestKeys::new(&spec, "conform")?)?];
-        if spec.key_format == KeyFormat::Text && vendor.has_complete_rules() {
+        if spec.key_format == KeyFormat::Text && vendor.has_complete_rules {
             // A public-key scheme refuses these, and so keeps its one key.
             senders.extend(ODD_SECRETS.into_iter().flat_map(|text| {
                 sender(TestKeys {
@@ -81,7 +81,8 @@ impl Cast {
             stranger: sender(TestKeys::new(&spec, "another")?)?,
             keyless,
             verifier: verifier(scheme.clone())?,
-            lenient: verifier(vendor.own_server().unwrap_or(scheme.clone()))?.allow_unsigned_body(),
+            lenient: verifier(vendor.own_server.clone().unwrap_or(scheme.clone()))?
+                .allow_unsigned_body(),
             senders,
         })
     }
