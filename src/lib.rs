@@ -37,14 +37,18 @@
 
 extern crate alloc;
 
-#[cfg(feature = "guard")]
+#[cfg(feature = "_host")]
+#[doc(hidden)]
+pub mod _host;
+// The docs show a module's features, so the public one is named although it implies the other.
+#[cfg(any(feature = "guard", feature = "_guard"))]
 pub mod adapters;
 #[cfg(feature = "conformance")]
 pub mod conformance;
 pub mod declarative;
 #[cfg(feature = "explain")]
 pub mod explain;
-#[cfg(feature = "key-sources")]
+#[cfg(any(feature = "key-sources", feature = "_key-sources"))]
 pub mod key_sources;
 #[cfg(feature = "std")]
 pub mod replay;
@@ -54,6 +58,8 @@ pub mod report;
 pub mod request_file;
 pub mod scheme;
 pub mod schemes;
+#[cfg(feature = "settings")]
+pub mod settings;
 #[cfg(any(feature = "x402", feature = "x402-buyer"))]
 pub mod x402;
 
@@ -65,7 +71,7 @@ mod parse;
 mod request;
 mod signer;
 mod system;
-#[cfg(feature = "guard")]
+#[cfg(feature = "_guard")]
 mod transport;
 mod verifier;
 

@@ -47,3 +47,13 @@ test("with no clock or random source there is a clear error, and no panic", () =
 test("with a clock, a retry gets in and a replay does not", () => {
   assert.deepEqual(call("run_retries"), ["ok", "ok", "the request has already been handled"]);
 });
+
+test("under a host, a lease is taken and renewed, a time-out holds and a key is fetched", () => {
+  assert.deepEqual(call("run_slow_handler"), ["0 Chunk", "0 Redis", "5 Redis", "10 Redis", "admitted: true"]);
+  assert.deepEqual(call("run_silent_redis"), [
+    "0 Chunk",
+    "0 Redis",
+    "1 verification is unavailable: the replay store failed: Redis did not answer in 1 s",
+  ]);
+  assert.deepEqual(call("run_key_source"), ["0 Chunk", "0 Fetch", "admitted: true"]);
+});

@@ -5,6 +5,7 @@ use std::{
     pin::Pin,
     rc::Rc,
     sync::Arc,
+    task::Context,
 };
 
 use actix_web::{
@@ -18,7 +19,10 @@ use bytes::Bytes;
 use futures_core::Stream;
 use http::Extensions;
 
-use super::guard::{Guard, Unverified, missing_verified};
+use super::guard::{
+    Guard, UnverifiedBody,
+    verdict::{Unverified, missing_verified},
+};
 use crate::{Error, Headers, Request, Verified, scheme::Rejection};
 
 /// Verifies each request before the wrapped service sees any of it.
@@ -94,16 +98,15 @@ where
                 share(&request, &mut extensions);
                 extensions
             };
-            let decision = guard.decide(head(&request), extensions, |context| {
-                Pin::new(&mut payload).poll_next(context)
-            });
+            let chunks = |context: &mut Context<'_>| Pin::new(&mut payload).poll_next(context);
+            let decision = guard.pass(head(&request), extensions, chunks, UnverifiedBody::Left);
             let admitted = match decision.await {
                 Ok(admitted) => admitted,
                 Err(answer) => {
                     return Ok(request.into_response(convert(answer)).map_into_right_body());
                 }
             };
-            request.set_payload(admitted.body.map_or(payload, Payload::from));
+            request.set_payload(admitted.request.map_or(payload, Payload::from));
             match admitted.verified {
                 Some(verified) => drop(request.extensions_mut().insert(verified)),
                 None => drop(request.extensions_mut().insert(Unverified)),

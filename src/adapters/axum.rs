@@ -6,7 +6,7 @@ use axum::{
 };
 use http::request::Parts;
 
-use super::guard::{Unverified, missing_verified};
+use super::guard::verdict::{Unverified, missing_verified};
 use crate::{Verified, scheme::Rejection};
 
 /// An unverified request gets 401, and a route with no verifying layer 500.

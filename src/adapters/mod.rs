@@ -12,7 +12,7 @@
 pub mod actix;
 #[cfg(feature = "axum")]
 mod axum;
-mod guard;
+pub(crate) mod guard;
 #[cfg(feature = "lambda")]
 pub mod lambda;
 #[cfg(feature = "poem")]
@@ -22,4 +22,6 @@ pub mod rocket;
 #[cfg(feature = "tower")]
 pub mod tower;
 
-pub use guard::{Credential, Guard, InFlight, Sender, Tenant};
+#[cfg(feature = "explain")]
+pub use guard::_Unexplained;
+pub use guard::{Credential, Decision, Guard, InFlight, Sender, Tenant};

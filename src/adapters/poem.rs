@@ -6,7 +6,10 @@ use bytes::Bytes;
 use http_body_util::combinators::BoxBody;
 use poem::{Body, Endpoint, FromRequest, IntoResponse, Middleware, RequestBody, Response};
 
-use super::guard::{Guard, Unverified, chunks_of, leave_verdict, missing_verified};
+use super::guard::{
+    Guard, UnverifiedBody, chunks_of,
+    verdict::{Unverified, leave_verdict, missing_verified},
+};
 use crate::{Request, Verified, scheme::Rejection};
 
 /// Verifies each request before the wrapped endpoint sees any of it.
@@ -52,12 +55,14 @@ impl<E: Endpoint> Endpoint for Verify<E> {
         let mut body = BoxBody::<Bytes, io::Error>::from(request.take_body());
         let head = Request::from_http(request.method(), original_uri(&request), request.headers());
         let extensions = || request.extensions().clone();
-        let decision = self.guard.decide(head, extensions, chunks_of(&mut body));
+        let decision =
+            self.guard
+                .pass(head, extensions, chunks_of(&mut body), UnverifiedBody::Left);
         let admitted = match decision.await {
             Ok(admitted) => admitted,
             Err(answer) => return Ok(convert(answer)),
         };
-        request.set_body(admitted.body.map_or(body.into(), Body::from));
+        request.set_body(admitted.request.map_or(body.into(), Body::from));
         leave_verdict(admitted.verified, request.extensions_mut());
 
         let outcome = self.inner.call(request).await;

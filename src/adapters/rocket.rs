@@ -25,7 +25,7 @@ use rocket::{
     tokio::io::{self, AsyncRead, ReadBuf},
 };
 
-use super::guard::{Guard, InFlight, missing_verified};
+use super::guard::{Guard, InFlight, UnverifiedBody, verdict::missing_verified};
 use crate::{Error, Request, Verified, scheme::Rejection};
 
 /// Holds the guard for the routes that take [`Guarded<L>`], and sends their rejections.
@@ -205,9 +205,16 @@ impl<L> VerifyFairing<L> {
         };
         // The guard has its own limit.
         let mut body = data.open(ByteUnit::max_value());
-        self.guard
-            .decide_and_read(head, extensions, |context| next_chunk(&mut body, context))
-            .await
+        let chunks = |context: &mut Context<'_>| next_chunk(&mut body, context);
+        let passed = self
+            .guard
+            .pass(head, extensions, chunks, UnverifiedBody::Read)
+            .await?;
+        Ok((
+            passed.verified,
+            passed.request.unwrap_or_default(),
+            passed.in_flight,
+        ))
     }
 }
 

@@ -1,43 +1,38 @@
 //! Running one vector.
 
-use std::time::Duration;
+use std::fmt::Display;
 
-use serde_json::Value;
+use serde_json::{Map, Value};
 
 use super::{
     Failure, Vector,
     chunks::{agreed_verdict, describe},
-    recipient,
 };
-use crate::{Error, Registry, Secret, Signer, Verifier, scheme::Claim};
+use crate::{Error, Registry, Secret, Signer, Verifier, scheme::Claim, settings::VerifierSettings};
 
 impl Vector {
     /// A verifier with this vector's scheme, keys, clock and options.
     pub fn verifier(&self, registry: &Registry) -> Result<Verifier, Failure> {
-        let mut scheme = registry.try_get(&self.scheme).map_err(Failure::new)?;
-        if let Some(recipient) = recipient::from_options(&self.options)? {
-            scheme = scheme.pinned_to(&recipient).map_err(Failure::new)?;
+        let unreadable = |why: &dyn Display| {
+            Failure::new(format!(
+                "unknown option, or a value of the wrong type: {why}"
+            ))
+        };
+        let mut options = Map::from_iter(self.options.clone());
+        if options
+            .insert("scheme".into(), self.scheme.as_str().into())
+            .is_some()
+        {
+            return Err(unreadable(&"scheme is a field of the vector"));
         }
-        let now = Duration::from_millis(self.now_ms);
-        let keyed = Verifier::without_keys(scheme)
-            .and_then(|verifier| verifier.with_keys(self.secrets.clone()));
-        let mut verifier = keyed.map_err(Failure::new)?.with_clock(move || now);
-        for (name, value) in &self.options {
-            verifier = match (name.as_str(), value) {
-                ("mount_prefix", Value::String(prefix)) => {
-                    verifier.with_mount_prefix(prefix).map_err(Failure::new)?
-                }
-                ("allow_unsigned_body", Value::Bool(true)) => verifier.allow_unsigned_body(),
-                ("allow_unsigned_body", Value::Bool(false)) => verifier,
-                (name, _) if recipient::OPTIONS.contains(&name) => verifier,
-                _ => {
-                    return Err(Failure::new(format!(
-                        "unknown option {name:?}, or a value of the wrong type"
-                    )));
-                }
-            };
-        }
-        Ok(verifier)
+        let settings = VerifierSettings::try_from(Value::Object(options));
+        let mut settings = settings.map_err(|problem| unreadable(&problem))?;
+        // In this format an empty recipient stands for none.
+        settings.scheme.recipient.take_if(|it| it.is_empty());
+        let keyless = settings.verifier(registry).map_err(Failure::new)?;
+        let keyed = keyless.with_keys(self.secrets.clone());
+        let now = self.now();
+        Ok(keyed.map_err(Failure::new)?.with_clock(move || now))
     }
 
     /// Checks the verdict, whole and at many chunk sizes, and the signer where `canonical` is

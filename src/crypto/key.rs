@@ -1,7 +1,6 @@
 //! A key that is ready to use.
 
 use alloc::{borrow::Cow, vec::Vec};
-use core::borrow::BorrowMut;
 
 use hmac::{Hmac, KeyInit, Mac};
 use sha2::{Digest, Sha256};
@@ -109,11 +108,10 @@ impl Key {
     #[cfg_attr(not(feature = "aws-lc"), allow(unused_variables))]
     pub fn find_match<S: AsRef<[u8]>>(
         &self,
-        mut sink: impl BorrowMut<KeyedSink>,
+        sink: &mut KeyedSink,
         signatures: impl Iterator<Item = S>,
         chain: Option<&Chain>,
     ) -> Option<S> {
-        let sink = sink.borrow_mut();
         match (&self.kind, &*sink) {
             (Kind::Asymmetric(key), KeyedSink::Collected(message)) => {
                 let signed = self.signed_bytes(message);

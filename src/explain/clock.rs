@@ -64,8 +64,9 @@ fn wrong_unit(signed_at: Duration, now: u64) -> Option<Finding> {
         Finding::new(
             Cause::TimestampUnit,
             format!("The request's timestamp is right, but the time to verify at is {clock}."),
-            format!("Give that time in seconds (--now {}).", Seconds(signed_at)),
+            "Give that time in seconds.",
         )
+        .setting("now", Seconds(signed_at))
     } else {
         Finding::new(
             Cause::TimestampUnit,

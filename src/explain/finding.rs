@@ -16,6 +16,26 @@ pub struct Explanation {
 }
 
 impl Explanation {
+    /// Every cause is proved by a signature that fits, so with no key there is none to give.
+    pub(crate) fn without_key(scheme: &str, error: Error) -> Self {
+        let finding =
+            |fix| Finding::new(Cause::Unknown, "No key could be had for this request.", fix);
+        let finding = match &error {
+            Error::Stale { signed_at, .. } | Error::Future { signed_at, .. } => {
+                finding("Check the clock, or verify a saved request at its own time.")
+                    .setting("now", signed_at.as_secs())
+            }
+            _ => finding("To look further, give the key itself."),
+        };
+        Self {
+            scheme: scheme.into(),
+            verdict: Err(error),
+            findings: vec![finding],
+            hints: Vec::new(),
+            pieces: Vec::new(),
+        }
+    }
+
     /// The id of the scheme that the request was held to.
     pub fn scheme(&self) -> &str {
         &self.scheme
@@ -35,6 +55,24 @@ impl Explanation {
     /// Signs of damage that cannot be undone. There are none once a cause is proved.
     pub fn hints(&self) -> &[Hint] {
         &self.hints
+    }
+
+    /// Rewrites each fix that names a setting, with the name that `spell` gives it.
+    ///
+    /// `spell` gets the name as the module `settings` has it, such as `mount_prefix`, or
+    /// `now` for the time to verify at. Without this, a fix also shows the command's flag.
+    #[must_use]
+    pub fn spelled(mut self, spell: impl Fn(&str) -> String) -> Self {
+        for finding in &mut self.findings {
+            match &finding.change {
+                Some((name, Some(value))) => {
+                    finding.fix = format!("Set {} to {value}.", spell(name))
+                }
+                Some((name, None)) => finding.fix = format!("Remove {}.", spell(name)),
+                None => {}
+            }
+        }
+        self
     }
 
     /// The string that the verifier expected to be signed, in labelled pieces, with any copy of the
@@ -70,6 +108,8 @@ pub struct Finding {
     cause: Cause,
     message: String,
     fix: String,
+    /// The setting that the fix changes, and its new value.
+    change: Option<(&'static str, Option<String>)>,
 }
 
 impl Finding {
@@ -78,7 +118,22 @@ impl Finding {
             cause,
             message: message.into(),
             fix: fix.into(),
+            change: None,
         }
+    }
+
+    /// Notes that the fix is to give a setting this value.
+    pub(super) fn setting(mut self, name: &'static str, value: impl fmt::Display) -> Self {
+        let (sentence, flag) = (self.fix.trim_end_matches('.'), name.replace('_', "-"));
+        self.fix = format!("{sentence} (--{flag} {value}).");
+        self.change = Some((name, Some(value.to_string())));
+        self
+    }
+
+    /// Notes that the fix is to remove a setting.
+    pub(super) fn removing(mut self, name: &'static str) -> Self {
+        self.change = Some((name, None));
+        self
     }
 
     /// The kind of mistake.

@@ -90,8 +90,7 @@ impl Explainer {
     }
 
     /// Gives up on a mistake whose undoing makes the body longer than this, as unzipping can.
-    #[doc(hidden)]
-    pub fn _with_body_limit(self, body_limit: usize) -> Self {
+    pub(crate) fn with_body_limit(self, body_limit: usize) -> Self {
         Self { body_limit, ..self }
     }
 

@@ -6,16 +6,17 @@ use std::{
     time::Duration,
 };
 
-use tokio::{
-    runtime::Handle,
-    sync::{Semaphore, watch},
-};
+use async_lock::Semaphore;
+use futures_channel::oneshot;
+use futures_util::future::{FutureExt, Shared};
 
 use super::{
     cache::{Cache, elapsed},
     document::Document,
     network::in_time,
+    parsed::Parsed,
 };
+use crate::system::runtime::{at_once, spawn};
 
 const MINUTE: Duration = Duration::from_secs(60);
 /// The most fetches that run at once for each [`Cause`].
@@ -44,6 +45,7 @@ pub(super) struct Rate {
 /// What the clones of a key source share.
 pub(super) struct Fetches {
     cache: Mutex<Cache>,
+    parsed: Mutex<Parsed>,
     recent: Mutex<Recent>,
     refreshing: Semaphore,
     discovering: Semaphore,
@@ -62,13 +64,14 @@ pub(super) struct Fetch {
     /// Whether the holder's request began it. An earlier fetch may have missed a new key.
     pub is_own: bool,
     began_at: u64,
-    outcome: watch::Receiver<Option<Outcome>>,
+    outcome: Shared<oneshot::Receiver<Outcome>>,
 }
 
 impl Fetches {
     pub fn new() -> Arc<Self> {
         Arc::new(Self {
             cache: Mutex::default(),
+            parsed: Mutex::default(),
             recent: Mutex::default(),
             refreshing: Semaphore::new(MAX_RUNNING),
             discovering: Semaphore::new(MAX_RUNNING),
@@ -77,6 +80,10 @@ impl Fetches {
 
     pub fn cache(&self) -> MutexGuard<'_, Cache> {
         self.cache.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn parsed(&self) -> MutexGuard<'_, Parsed> {
+        self.parsed.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// The location's running or recent fetch, or else a new one that runs `load`.
@@ -95,28 +102,27 @@ impl Fetches {
         if let Some(fetch) = recent.by_location.get(location).filter(|it| is_current(it)) {
             return Ok(fetch.clone());
         }
-        let runtime = Handle::try_current().map_err(|_| "it needs a Tokio runtime")?;
         if cause == Cause::UnknownKey {
             recent.spend_ration(rate.per_minute, now)?;
         }
-        let (announce, outcome) = watch::channel(None);
+        let (announce, outcome) = oneshot::channel();
         let fetch = Fetch {
             is_own: false,
             began_at: now,
-            outcome,
+            outcome: outcome.shared(),
         };
         recent.by_location.retain(|_, fetch| is_current(fetch));
         recent.by_location.insert(location.into(), fetch.clone());
         drop(recent);
 
         let (shared, location) = (self.clone(), location.to_owned());
-        runtime.spawn(async move {
+        spawn(async move {
             let outcome = in_time(shared.in_turn(cause, load)).await.map(Arc::new);
             match &outcome {
                 Ok(document) => shared.cache().replace(&location, document.clone(), now),
                 Err(reason) => tracing::warn!(target: "countersign", ?reason, "key fetch failed"),
             }
-            announce.send_replace(Some(outcome));
+            let _ = announce.send(outcome);
         });
         Ok(Fetch {
             is_own: true,
@@ -151,14 +157,13 @@ impl Recent {
 }
 
 impl Fetch {
-    pub async fn outcome(&mut self) -> Outcome {
-        let announced = self.outcome.wait_for(Option::is_some).await;
-        let outcome = announced.ok().and_then(|it| it.clone());
-        outcome.unwrap_or_else(|| Err("the fetch panicked, or its runtime stopped".into()))
+    pub async fn outcome(&self) -> Outcome {
+        let announced = self.outcome.clone().await;
+        announced.unwrap_or_else(|_| Err("the fetch panicked, or its runtime stopped".into()))
     }
 
     /// The channel closes when the task ends, however it ends.
     fn is_running(&self) -> bool {
-        self.outcome.borrow().is_none() && self.outcome.has_changed().is_ok()
+        at_once(self.outcome.clone()).is_none()
     }
 }

@@ -2,17 +2,20 @@
 //!
 #![doc = include_str!("../../docs/key-sources.md")]
 
-#[cfg(feature = "conformance")]
+#[cfg(all(feature = "conformance", feature = "key-sources"))]
 #[doc(hidden)]
 pub mod _fuzzing;
 mod address;
 mod cache;
+#[cfg(feature = "key-sources")]
+mod dialler;
 mod document;
 mod fetches;
 mod formats;
 mod lifetime;
 mod multikey;
 mod network;
+mod parsed;
 mod paypal;
 mod publisher;
 mod search;

@@ -1,58 +1,38 @@
-//! How a key source reaches a server: its roots of trust, its resolver and its connections.
+//! The rules of a fetch, whoever does its I/O: which addresses, how long and how much.
 
-use std::{
-    fmt, io,
-    net::{IpAddr, SocketAddr},
-    pin::Pin,
-    sync::{Arc, LazyLock},
-    task::{Context, Poll},
-    time::Duration,
-};
+use std::{fmt, net::IpAddr, time::Duration};
 
 use bytes::Bytes;
 use http::{
-    Request, Response, Uri,
+    Response, Uri,
     header::{ACCEPT, USER_AGENT},
 };
-use http_body_util::{BodyExt, Empty, LengthLimitError, Limited};
-use hyper_rustls::HttpsConnector;
-use hyper_util::{
-    client::legacy::Client,
-    rt::{TokioExecutor, TokioIo},
-};
-use rustls::RootCertStore;
-use rustls_pki_types::{CertificateDer, pem::PemObject};
-use tokio::net::{TcpStream, lookup_host};
-use tower_service::Service;
 
+#[cfg(feature = "key-sources")]
+use super::dialler::Dialler;
 use super::{address::is_public, url::literal_address};
-use crate::{
-    ConfigError,
-    system::runtime::within,
-    transport::client::{root_cause, system_roots, tls_config},
-};
+use crate::system::{get::Get, runtime::within};
 
 const TIME_LIMIT: Duration = Duration::from_secs(5);
-/// How long an address is given when the host has another.
-const CONNECT_LIMIT: Duration = Duration::from_secs(1);
-const MAX_HEAD_LENGTH: usize = 64 << 10;
 const MAX_BODY_LENGTH: usize = 256 << 10;
-
-static SYSTEM_ROOTS: LazyLock<Arc<RootCertStore>> = LazyLock::new(|| Arc::new(system_roots()));
-
-type Pending<T> = Pin<Box<dyn Future<Output = io::Result<T>> + Send>>;
+/// GitHub refuses a request that has none.
+const AGENT: &str = concat!("countersign/", env!("CARGO_PKG_VERSION"));
 
 /// The roots that a [`KeySource`](super::KeySource) trusts, and how it finds and connects to a
 /// host. By default all three are the system's.
 ///
 /// The rules on URLs, addresses, size and time hold whatever is set here.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 #[must_use]
 pub struct Network {
-    roots: Option<Arc<RootCertStore>>,
-    resolve: Arc<dyn Fn(String) -> Pending<Vec<IpAddr>> + Send + Sync>,
-    connect: Arc<dyn Fn(SocketAddr) -> Pending<TcpStream> + Send + Sync>,
+    #[cfg(feature = "aws-lc")]
+    roots: Option<Roots>,
+    #[cfg(feature = "key-sources")]
+    dialler: Dialler,
 }
+
+#[cfg(feature = "aws-lc")]
+type Roots = std::sync::Arc<[rustls_pki_types::TrustAnchor<'static>]>;
 
 /// Which addresses a fetch may connect to.
 #[derive(Clone, Copy, PartialEq)]
@@ -66,126 +46,123 @@ pub(super) enum Reach {
 impl Network {
     /// The system's roots, resolver and connections.
     pub fn new() -> Self {
-        Self {
-            roots: None,
-            resolve: Arc::new(|host| Box::pin(system_addresses(host))),
-            connect: Arc::new(|address| Box::pin(TcpStream::connect(address))),
-        }
+        Self::default()
     }
 
     /// Trusts only the certificates in this PEM text, for TLS and for PayPal's signing certificate.
-    pub fn with_roots(self, pem: impl AsRef<[u8]>) -> Result<Self, ConfigError> {
-        let refuse = || ConfigError::setting("the roots", "must be certificates in PEM");
-        let mut roots = RootCertStore::empty();
-        for certificate in CertificateDer::pem_slice_iter(pem.as_ref()) {
-            let certificate = certificate.map_err(|_| refuse())?;
-            roots.add(certificate).map_err(|_| refuse())?;
-        }
-        if roots.is_empty() {
-            return Err(refuse());
-        }
-        Ok(Self {
-            roots: Some(Arc::new(roots)),
-            ..self
-        })
+    #[cfg(feature = "aws-lc")]
+    pub fn with_roots(mut self, pem: impl AsRef<[u8]>) -> Result<Self, crate::ConfigError> {
+        use rustls_pki_types::{CertificateDer, pem::PemObject};
+
+        let roots = CertificateDer::pem_slice_iter(pem.as_ref())
+            .map(|der| {
+                Some(
+                    webpki::anchor_from_trusted_cert(&der.ok()?)
+                        .ok()?
+                        .to_owned(),
+                )
+            })
+            .collect::<Option<Roots>>()
+            .filter(|roots| !roots.is_empty());
+        let refuse = || crate::ConfigError::setting("the roots", "must be certificates in PEM");
+        self.roots = Some(roots.ok_or_else(refuse)?);
+        Ok(self)
     }
 
     /// Asks `resolve` for the addresses of a host name.
-    pub fn with_resolver<F>(self, resolve: impl Fn(String) -> F + Send + Sync + 'static) -> Self
+    #[cfg(feature = "key-sources")]
+    pub fn with_resolver<F>(mut self, resolve: impl Fn(String) -> F + Send + Sync + 'static) -> Self
     where
-        F: Future<Output = io::Result<Vec<IpAddr>>> + Send + 'static,
+        F: Future<Output = std::io::Result<Vec<IpAddr>>> + Send + 'static,
     {
-        Self {
-            resolve: Arc::new(move |host| Box::pin(resolve(host))),
-            ..self
-        }
+        self.dialler.resolve = std::sync::Arc::new(move |host| Box::pin(resolve(host)));
+        self
     }
 
     /// Has `connect` open each connection, as through a tunnel or to a test's own server. It is
     /// given an address that has passed the checks, and TLS runs over what it returns.
+    #[cfg(feature = "key-sources")]
     pub fn with_connector<F>(
-        self,
-        connect: impl Fn(SocketAddr) -> F + Send + Sync + 'static,
+        mut self,
+        connect: impl Fn(std::net::SocketAddr) -> F + Send + Sync + 'static,
     ) -> Self
     where
-        F: Future<Output = io::Result<TcpStream>> + Send + 'static,
+        F: Future<Output = std::io::Result<tokio::net::TcpStream>> + Send + 'static,
     {
-        Self {
-            connect: Arc::new(move |address| Box::pin(connect(address))),
-            ..self
-        }
+        self.dialler.connect = std::sync::Arc::new(move |address| Box::pin(connect(address)));
+        self
     }
 
-    pub(super) fn roots(&self) -> Result<Arc<RootCertStore>, &'static str> {
-        Some(self.roots.clone().unwrap_or_else(|| SYSTEM_ROOTS.clone()))
-            .filter(|roots| !roots.is_empty())
-            .ok_or("this system has no root certificates")
+    #[cfg(feature = "aws-lc")]
+    pub(super) fn roots(&self) -> Result<Roots, &'static str> {
+        let roots = self.roots.clone();
+        #[cfg(feature = "key-sources")]
+        let roots = roots.or_else(|| Some(super::dialler::SYSTEM_ROOTS.clone()));
+        (roots.filter(|it| !it.is_empty())).ok_or("this system has no root certificates")
     }
 
-    /// One GET, on a connection of its own. The error names the host and not the URL, whose query
-    /// may hold a token.
+    /// One GET. The error names the host and not the URL, whose query may hold a token.
     pub(super) async fn get(
         &self,
         url: &Uri,
         accept: &'static str,
         reach: Reach,
     ) -> Result<Response<Bytes>, String> {
-        let failed = |error: &(dyn std::error::Error + 'static)| {
-            let why = if error.is::<LengthLimitError>() {
-                format!("the answer is longer than {} KiB", MAX_BODY_LENGTH >> 10)
-            } else {
-                // It may quote the server's certificate.
-                root_cause(error).replace(char::is_control, " ")
+        let host = url.host().unwrap_or_default();
+        let fetched = async {
+            let addresses = match reach {
+                Reach::Anywhere => None,
+                Reach::PublicOnly => Some(self.public_addresses(host).await?),
             };
-            format!("{}: {why:.300}", url.host().unwrap_or_default())
+            let answer = self.send(Get {
+                url: url.clone(),
+                headers: [(ACCEPT, accept), (USER_AGENT, AGENT)],
+                addresses,
+                enough_bytes: MAX_BODY_LENGTH + 1,
+            });
+            let too_long = || format!("the answer is longer than {} KiB", MAX_BODY_LENGTH >> 10);
+            let fits = |answer: &Response<Bytes>| answer.body().len() <= MAX_BODY_LENGTH;
+            Some(answer.await?).filter(fits).ok_or_else(too_long)
         };
-        let tls = tls_config(self.roots()?).map_err(|error| failed(&error))?;
-        let mut connector = HttpsConnector::from((Connector(self.clone(), reach), tls));
-        connector.enforce_https();
-        let client = Client::builder(TokioExecutor::new())
-            .pool_max_idle_per_host(0)
-            .http1_max_buf_size(MAX_HEAD_LENGTH)
-            .build(connector);
-        let request = Request::get(url)
-            .header(ACCEPT, accept)
-            // GitHub refuses a request that has none.
-            .header(
-                USER_AGENT,
-                concat!("countersign/", env!("CARGO_PKG_VERSION")),
-            )
-            .body(Empty::<Bytes>::new())
-            .map_err(|error| failed(&error))?;
-        let response = client.request(request).await;
-        let (head, body) = response.map_err(|error| failed(&error))?.into_parts();
-        let body = Limited::new(body, MAX_BODY_LENGTH).collect().await;
-        let body = body.map_err(|error| failed(&*error))?;
-        Ok(Response::from_parts(head, body.to_bytes()))
+        // The reason may quote the server's certificate.
+        let failed = |why: String| format!("{host}: {:.300}", why.replace(char::is_control, " "));
+        fetched.await.map_err(failed)
     }
 
-    /// Resolves once, and connects to the very address that it checked. A name that changes its
-    /// answer in between therefore gains nothing.
-    async fn open(self, url: Uri, reach: Reach) -> io::Result<TokioIo<TcpStream>> {
-        let host = url.host().unwrap_or_default();
+    /// The name is resolved once, and the connection goes to the very address that was checked. A
+    /// name that changes its answer in between therefore gains nothing.
+    async fn public_addresses(&self, host: &str) -> Result<Vec<IpAddr>, String> {
         let mut addresses = match literal_address(host) {
             Some(address) => vec![address],
-            None => (self.resolve)(host.into()).await?,
+            None => self.resolve(host).await?,
         };
-        addresses.retain(|&address| reach == Reach::Anywhere || is_public(address));
-        // Where one of IPv4 and IPv6 is broken, the second try should use the other.
-        let is_other_family = |it: &IpAddr| it.is_ipv4() != addresses[0].is_ipv4();
-        if let Some(other) = addresses.iter().position(is_other_family) {
-            addresses.swap(1, other);
+        addresses.retain(|&address| is_public(address));
+        match addresses.is_empty() {
+            true => Err("it has no public address".into()),
+            false => Ok(addresses),
         }
-        let Some((&last, earlier)) = addresses.split_last() else {
-            return Err(io::Error::other("it has no public address"));
-        };
-        let connect = |address| (self.connect)((address, url.port_u16().unwrap_or(443)).into());
-        for &address in earlier {
-            if let Some(Ok(stream)) = within(CONNECT_LIMIT, connect(address)).await {
-                return Ok(TokioIo::new(stream));
-            }
+    }
+
+    async fn resolve(&self, name: &str) -> Result<Vec<IpAddr>, String> {
+        #[cfg(feature = "_host")]
+        if let Some(host) = crate::system::host::current() {
+            return host.resolve(name.into()).await;
         }
-        connect(last).await.map(TokioIo::new)
+        #[cfg(feature = "key-sources")]
+        return self.dialler.resolve(name).await;
+        #[cfg(not(feature = "key-sources"))]
+        Err(format!("no host is there to resolve {name}"))
+    }
+
+    async fn send(&self, get: Get) -> Result<Response<Bytes>, String> {
+        #[cfg(feature = "_host")]
+        if let Some(host) = crate::system::host::current() {
+            return host.fetch(get).await;
+        }
+        #[cfg(feature = "key-sources")]
+        return self.dialler.fetch(get, &self.roots()?).await;
+        #[cfg(not(feature = "key-sources"))]
+        Err(format!("no host is there to fetch {}", get.url.path()))
     }
 }
 
@@ -193,33 +170,6 @@ impl Network {
 pub(super) async fn in_time<T>(work: impl Future<Output = Result<T, String>>) -> Result<T, String> {
     let late = || Err(format!("no answer came in {} s", TIME_LIMIT.as_secs()));
     within(TIME_LIMIT, work).await.unwrap_or_else(late)
-}
-
-async fn system_addresses(host: String) -> io::Result<Vec<IpAddr>> {
-    Ok(lookup_host((host, 0)).await?.map(|it| it.ip()).collect())
-}
-
-#[derive(Clone)]
-struct Connector(Network, Reach);
-
-impl Service<Uri> for Connector {
-    type Response = TokioIo<TcpStream>;
-    type Error = io::Error;
-    type Future = Pending<Self::Response>;
-
-    fn poll_ready(&mut self, _: &mut Context<'_>) -> Poll<io::Result<()>> {
-        Poll::Ready(Ok(()))
-    }
-
-    fn call(&mut self, url: Uri) -> Self::Future {
-        Box::pin(self.0.clone().open(url, self.1))
-    }
-}
-
-impl Default for Network {
-    fn default() -> Self {
-        Self::new()
-    }
 }
 
 impl fmt::Debug for Network {

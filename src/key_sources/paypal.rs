@@ -5,7 +5,6 @@ use std::time::Duration;
 use base64::{Engine, prelude::BASE64_STANDARD};
 use http::Uri;
 use rustls_pki_types::{CertificateDer, UnixTime, pem::PemObject};
-use webpki::{ALL_VERIFICATION_ALGS, EndEntityCert, KeyUsage};
 use x509_cert::{
     Certificate,
     der::Decode,
@@ -36,7 +35,10 @@ pub(super) fn is_certificate_url(url: &str) -> bool {
 }
 
 /// The first certificate in `pem`, if it has PayPal's name, is in date, and chains to a root.
+#[cfg(feature = "aws-lc")]
 pub(super) async fn check(pem: &[u8], network: &Network, now: u64) -> Result<PublishedKey, String> {
+    use webpki::{ALL_VERIFICATION_ALGS, EndEntityCert, KeyUsage};
+
     let (leaf, mut issuers) = read_chain(pem).ok_or("the answer is not a certificate in PEM")?;
     let refused = |error| format!("PayPal's certificate is not trusted: {error}");
     let signer = EndEntityCert::try_from(&leaf).map_err(refused)?;
@@ -49,7 +51,7 @@ pub(super) async fn check(pem: &[u8], network: &Network, now: u64) -> Result<Pub
         let time = UnixTime::since_unix_epoch(Duration::from_millis(now));
         let (algorithms, usage) = (ALL_VERIFICATION_ALGS, KeyUsage::server_auth());
         signer
-            .verify_for_usage(algorithms, &roots.roots, issuers, time, usage, None, None)
+            .verify_for_usage(algorithms, &roots, issuers, time, usage, None, None)
             .map(drop)
     };
     // PayPal's SDKs carry its issuer's certificate, which changes every few years. We fetch it

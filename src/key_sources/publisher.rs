@@ -120,12 +120,15 @@ impl Publisher {
         let json = || formats::json(body).map_err(unreadable);
         let keys = match self {
             Self::List { read, .. } => read(&json()?),
+            #[cfg(feature = "aws-lc")]
             Self::PayPal => Ok(vec![paypal::check(body, network, now).await?]),
             Self::Actors if is_activity(&answer) => formats::actor(&json()?),
             Self::Actors => Err("does not have ActivityPub's content type"),
             Self::Directories => formats::directory(&json()?),
             // SNS's certificate is trusted for where it came from, as in AWS's own libraries.
-            _ if paypal::read_chain(body).is_some() => Ok(vec![PublishedKey::new(None, body)]),
+            Self::Sns if paypal::read_chain(body).is_some() => {
+                Ok(vec![PublishedKey::new(None, body)])
+            }
             _ => Err("is not a certificate in PEM"),
         };
         Ok(Document {

@@ -5,6 +5,7 @@ use std::{fmt::Display, time::Duration};
 use super::{
     document::Document,
     fetches::{Cause, Fetch},
+    parsed::Fingerprint,
     publisher::{Place, Publisher},
     source::KeySource,
 };
@@ -123,7 +124,7 @@ impl Search<'_> {
                 return self.fetch(Cause::Refresh).await;
             }
             Some(_) => {
-                let mut fetch = self.join_or_begin(Cause::Refresh)?;
+                let fetch = self.join_or_begin(Cause::Refresh)?;
                 if let Some(Ok(document)) = within(patience, fetch.outcome()).await {
                     return self.pick(&document, fetch.is_own);
                 }
@@ -148,7 +149,7 @@ impl Search<'_> {
     }
 
     async fn fetch(&self, cause: Cause) -> Result<Found, Error> {
-        let mut fetch = self.join_or_begin(cause)?;
+        let fetch = self.join_or_begin(cause)?;
         let document = fetch.outcome().await.map_err(failed)?;
         self.pick(&document, fetch.is_own)
     }
@@ -174,8 +175,19 @@ impl Search<'_> {
         }
     }
 
+    fn keyed(&self, keys: Vec<Secret>) -> Result<Verifier, Error> {
+        let (fetches, fingerprint) = (&self.source.fetches, Fingerprint::of(&keys));
+        if let Some(ring) = fetches.parsed().get(&fingerprint, self.verifier.spec()) {
+            let config = self.verifier.config.clone();
+            return Ok(Verifier { config, ring });
+        }
+        let keyed = self.parse(keys)?;
+        fetches.parsed().insert(fingerprint, &keyed);
+        Ok(keyed)
+    }
+
     /// A set may hold keys for other algorithms, which are left out.
-    fn keyed(&self, mut keys: Vec<Secret>) -> Result<Verifier, Error> {
+    fn parse(&self, mut keys: Vec<Secret>) -> Result<Verifier, Error> {
         let with = |keys: Vec<Secret>| self.verifier.clone().with_keys(keys);
         if keys.len() > 1 {
             keys.retain(|key| with(vec![key.clone()]).is_ok());

@@ -115,6 +115,8 @@ impl KeySource {
     /// Refuses a scheme whose requests this source could never find a key for.
     pub fn check(&self, spec: &Spec) -> Result<(), ConfigError> {
         self.check_scheme(spec)?;
+        // A host has TLS of its own.
+        #[cfg(feature = "key-sources")]
         if !matches!(self.publisher, Publisher::Custom(_)) {
             let no_roots =
                 |why| ConfigError::setting("the key source", format!("needs TLS: {why}"));

@@ -36,6 +36,14 @@ impl KeySource {
         })
     }
 
+    /// The names of the built-in sources that serve a scheme.
+    pub(crate) fn names_for(id: &str) -> impl Iterator<Item = &'static str> {
+        let serving = NAMED
+            .iter()
+            .filter(move |(_, build)| build().scheme == Some(id));
+        serving.map(|(name, _)| *name)
+    }
+
     /// The certificate that an SNS message names, from the host of the pinned topic's own region.
     pub fn aws_sns() -> Self {
         Self::new(Publisher::Sns, Some("aws-sns"))

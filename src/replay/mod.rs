@@ -31,7 +31,7 @@ mod identity;
 mod lease;
 mod memory;
 mod record;
-#[cfg(feature = "redis")]
+#[cfg(any(feature = "redis", feature = "_host"))]
 mod redis;
 mod store;
 
@@ -43,6 +43,6 @@ pub(crate) use holder::Holder;
 pub use lease::Lease;
 pub use memory::MemoryStore;
 pub(crate) use record::Record;
-#[cfg(feature = "redis")]
+#[cfg(any(feature = "redis", feature = "_host"))]
 pub use redis::RedisStore;
 pub use store::{Outcome, ReplayStore, StoreFuture};

@@ -6,9 +6,10 @@ use std::{
 };
 
 use super::{
+    body::Body,
     capture::Capture,
     checks::{MAX_WHOLE_BODY, read_at_most},
-    detect,
+    curl, detect,
 };
 use crate::OwnedRequest;
 
@@ -23,7 +24,7 @@ use crate::OwnedRequest;
 /// assert_eq!(request.body, br#"{"a":1}"#);
 /// # Ok::<(), std::io::Error>(())
 /// ```
-pub struct RequestFile<'a>(pub(super) Capture<'a>);
+pub struct RequestFile<'a>(Capture<'a>);
 
 impl<'a> RequestFile<'a> {
     /// Tells the file's form from its first bytes, and reads the request's head.
@@ -37,6 +38,52 @@ impl<'a> RequestFile<'a> {
     /// The message says what to do. It never quotes a header's value or the body.
     pub fn read(source: impl Read + 'a, entry: Option<usize>) -> io::Result<Self> {
         detect::parse(Box::new(source), entry).map(Self)
+    }
+
+    /// The request that curl would send, given a method, a URL or a path, `Name: value` lines and a
+    /// body. With no method it is a GET, or a POST if there is a body.
+    ///
+    /// ```
+    /// use countersign::request_file::RequestFile;
+    ///
+    /// let file = RequestFile::from_parts(None, "/hook", &["X-Event: push"], Some("{}".into()))?;
+    /// assert_eq!(file.into_request()?.method, "POST");
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If a part could not have been on the wire.
+    pub fn from_parts(
+        method: Option<&str>,
+        url: &str,
+        header_lines: &[impl AsRef<[u8]>],
+        body: Option<Vec<u8>>,
+    ) -> io::Result<Self> {
+        let lines: Vec<&[u8]> = header_lines.iter().map(AsRef::as_ref).collect();
+        curl::from_flags(method, url, &lines, body).map(Self)
+    }
+
+    /// Whether the user wrote the line `Content-Type:`, which in curl means that none is sent.
+    pub fn declines_content_type(&self) -> bool {
+        self.0.declines_content_type
+    }
+
+    /// How an export's body differs from its `Content-Length`, if it does.
+    pub fn length_misfit(&self) -> Option<&str> {
+        match &self.0.body {
+            Body::Whole { misfit, .. } => misfit.as_deref(),
+            _ => None,
+        }
+    }
+
+    /// Drops an export's `Content-Length`, and so any misfit. A raw request keeps its own, which
+    /// says where its body ends.
+    pub fn drop_length(&mut self) {
+        if let Body::Whole { misfit, .. } = &mut self.0.body {
+            *misfit = None;
+            self.0.head.remove_header("content-length");
+        }
     }
 
     /// The whole request.

@@ -14,10 +14,6 @@
 //! [`RequestFile::caveat`]. These readers are for people's files: a server should take its requests
 //! from its HTTP library.
 
-/// For this package's own command, which is another crate. It is not part of the API.
-#[cfg(feature = "cli")]
-#[doc(hidden)]
-pub mod __cli;
 mod body;
 mod capture;
 mod checks;
@@ -35,3 +31,13 @@ mod text;
 mod unread;
 
 pub use file::RequestFile;
+
+/// What the command reads its other files with. It is not part of the API.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod _text {
+    pub use super::{
+        checks::{MAX_WHOLE_BODY, is_framing, is_url, read_at_most},
+        text::to_utf8,
+    };
+}

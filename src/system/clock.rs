@@ -36,6 +36,10 @@ pub(crate) fn millis(duration: Duration) -> u64 {
 
 #[cfg(feature = "std")]
 fn system_time() -> Result<Duration, Error> {
+    #[cfg(feature = "_host")]
+    if let Some(host) = super::host::current() {
+        return Ok(host.now());
+    }
     // Asking the standard library for the time would panic there.
     if cfg!(all(target_family = "wasm", target_os = "unknown")) {
         return Err(Error::unavailable(

@@ -1,7 +1,11 @@
 //! Random bytes for nonces and lease tokens.
 
-/// Bytes from the operating system, or `None` where there is none to ask.
+/// Bytes from the host or the operating system, or `None` where there is neither to ask.
 pub(crate) fn random_bytes() -> Option<[u8; 16]> {
+    #[cfg(feature = "_host")]
+    if let Some(host) = super::host::current() {
+        return host.random_bytes();
+    }
     #[cfg(all(
         feature = "std",
         not(all(target_family = "wasm", target_os = "unknown"))

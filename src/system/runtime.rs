@@ -1,39 +1,64 @@
-//! Timers and background work: on the Tokio runtime where there is one, and otherwise on a thread.
+//! Timers and background work: on a host's executor, or else on Tokio, or else on one spare thread.
 
 use std::{
-    pin::pin,
-    sync::{
-        Arc,
-        mpsc::{self, RecvTimeoutError},
-    },
+    future::{pending, poll_fn},
+    panic::{AssertUnwindSafe, catch_unwind},
+    pin::{Pin, pin},
+    sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError, Weak, mpsc},
     task::{Context, Poll, Wake, Waker},
     thread::{self, Thread},
-    time::Duration,
+    time::{Duration, Instant},
 };
 
-/// `None` if the limit passes first. Outside a Tokio runtime there are no timers, and so no limit.
-#[cfg(feature = "tokio")]
+use super::executor::Executor;
+
+/// Where no thread can be started, as in WebAssembly, there is none. No timer then fires, and
+/// background work is left undone.
+static SPARE: LazyLock<Weak<Executor>> = LazyLock::new(start_spare_thread);
+
+#[derive(Clone)]
+enum Runtime {
+    #[cfg(feature = "tokio")]
+    Tokio(tokio::runtime::Handle),
+    Own(Weak<Executor>),
+}
+
+impl Runtime {
+    fn current() -> Self {
+        if let Some(executor) = Executor::current() {
+            return Self::Own(Arc::downgrade(&executor));
+        }
+        #[cfg(feature = "tokio")]
+        if let Ok(handle) = tokio::runtime::Handle::try_current() {
+            return Self::Tokio(handle);
+        }
+        Self::Own(SPARE.clone())
+    }
+}
+
+pub(crate) async fn sleep(pause: Duration) {
+    let timer = match Runtime::current() {
+        #[cfg(feature = "tokio")]
+        Runtime::Tokio(_) => return tokio::time::sleep(pause).await,
+        Runtime::Own(executor) => executor.upgrade().map(|it| it.timer(pause)),
+    };
+    match timer {
+        Some(timer) => timer.await,
+        None => pending().await,
+    }
+}
+
+/// `None` if the limit passes first. Work that needs no wait sets no timer.
 pub(crate) async fn within<T>(limit: Duration, work: impl Future<Output = T>) -> Option<T> {
     let (mut work, mut timer) = (pin!(work), None);
-    std::future::poll_fn(|context| {
+    poll_fn(|context| {
         if let Poll::Ready(output) = work.as_mut().poll(context) {
             return Poll::Ready(Some(output));
         }
-        if tokio::runtime::Handle::try_current().is_err() {
-            return Poll::Pending;
-        }
-        timer
-            .get_or_insert_with(|| Box::pin(tokio::time::sleep(limit)))
-            .as_mut()
-            .poll(context)
-            .map(|()| None)
+        let timer = timer.get_or_insert_with(|| Box::pin(sleep(limit)));
+        timer.as_mut().poll(context).map(|()| None)
     })
     .await
-}
-
-#[cfg(not(feature = "tokio"))]
-pub(crate) async fn within<T>(_: Duration, work: impl Future<Output = T>) -> Option<T> {
-    Some(work.await)
 }
 
 /// The result of `work`, if it needs no wait.
@@ -44,74 +69,112 @@ pub(crate) fn at_once<T>(work: impl Future<Output = T>) -> Option<T> {
     }
 }
 
+/// Does `work` in the background.
+pub(crate) fn spawn(work: impl Future<Output = ()> + Send + 'static) {
+    match Runtime::current() {
+        #[cfg(feature = "tokio")]
+        Runtime::Tokio(handle) => drop(handle.spawn(work)),
+        own @ Runtime::Own(_) => Task::new(own, work).wake(),
+    }
+}
+
 /// Does `work` at once if it needs no wait, and otherwise in the background.
 pub(crate) fn detach(work: impl Future<Output = ()> + Send + 'static) {
     let mut work = Box::pin(work);
-    if at_once(&mut work).is_some() {
-        return;
+    if at_once(&mut work).is_none() {
+        spawn(work);
+    }
+}
+
+/// Does long work where it holds up no other request, if there is such a place. `None` if it fails.
+#[cfg(feature = "_guard")]
+pub(crate) async fn compute<T: Send + 'static>(
+    work: impl FnOnce() -> T + Send + 'static,
+) -> Option<T> {
+    #[cfg(feature = "_host")]
+    if let Some((executor, host)) = Executor::current().zip(super::host::current()) {
+        let (send, output) = futures_channel::oneshot::channel();
+        host.compute(Box::new(move || drop(send.send(executor.enter(work)))));
+        return output.await.ok();
     }
     #[cfg(feature = "tokio")]
-    if let Ok(runtime) = tokio::runtime::Handle::try_current() {
-        runtime.spawn(work);
-        return;
+    if let Ok(handle) = tokio::runtime::Handle::try_current() {
+        return handle.spawn_blocking(work).await.ok();
     }
-    in_thread(move || block_on(work));
+    Some(work())
 }
 
 /// Work that is repeated in the background until this is dropped.
-pub(crate) enum Repetition {
-    #[cfg(feature = "tokio")]
-    Task(tokio::task::AbortHandle),
-    Thread {
-        _stops_on_drop: mpsc::Sender<()>,
-    },
-}
+pub(crate) struct Repetition(Arc<Task>);
 
 impl Repetition {
-    /// Runs `work` after each `pause`.
+    /// Runs `work` after each `pause`. Until the first pause is over, it is only a timer.
     pub fn start<F>(pause: Duration, work: impl Fn() -> F + Send + 'static) -> Self
     where
         F: Future<Output = ()> + Send,
     {
-        #[cfg(feature = "tokio")]
-        if let Ok(runtime) = tokio::runtime::Handle::try_current() {
-            let task = runtime.spawn(async move {
-                loop {
-                    tokio::time::sleep(pause).await;
-                    work().await;
-                }
-            });
-            return Self::Task(task.abort_handle());
-        }
-        let (stop, stopped) = mpsc::channel();
-        in_thread(move || {
-            while stopped.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
-                block_on(work());
+        let task = Task::new(Runtime::current(), async move {
+            loop {
+                sleep(pause).await;
+                work().await;
             }
         });
-        Self::Thread {
-            _stops_on_drop: stop,
-        }
+        task.clone().poll();
+        Self(task)
     }
 }
 
 impl Drop for Repetition {
     fn drop(&mut self) {
-        #[cfg(feature = "tokio")]
-        if let Self::Task(task) = self {
-            task.abort();
+        *self.0.work() = None;
+    }
+}
+
+type Work = Pin<Box<dyn Future<Output = ()> + Send>>;
+
+/// A future that takes a turn on its runtime each time that it is woken, and no place there in between.
+struct Task {
+    runtime: Runtime,
+    /// `None` once it has ended.
+    work: Mutex<Option<Work>>,
+}
+
+impl Task {
+    fn new(runtime: Runtime, work: impl Future<Output = ()> + Send + 'static) -> Arc<Self> {
+        let work = Mutex::new(Some(Box::pin(work) as Work));
+        Arc::new(Self { runtime, work })
+    }
+
+    /// A panic in a user's store or fetch ends this task alone.
+    fn poll(self: Arc<Self>) {
+        let (waker, mut slot) = (Waker::from(self.clone()), self.work());
+        let Some(work) = &mut *slot else { return };
+        let turn = AssertUnwindSafe(|| work.as_mut().poll(&mut Context::from_waker(&waker)));
+        if !matches!(catch_unwind(turn), Ok(Poll::Pending)) {
+            *slot = None;
+        }
+    }
+
+    fn work(&self) -> MutexGuard<'_, Option<Work>> {
+        self.work.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Wake for Task {
+    fn wake(self: Arc<Self>) {
+        match self.runtime.clone() {
+            #[cfg(feature = "tokio")]
+            Runtime::Tokio(handle) => drop(handle.spawn(async { self.poll() })),
+            Runtime::Own(executor) => {
+                if let Some(executor) = executor.upgrade() {
+                    executor.push(Box::new(|| self.poll()));
+                }
+            }
         }
     }
 }
 
-/// Where no thread can be started, as in WebAssembly, the work is left undone.
-fn in_thread(work: impl FnOnce() + Send + 'static) {
-    let _ = thread::Builder::new()
-        .name("countersign".into())
-        .spawn(work);
-}
-
-fn block_on(work: impl Future<Output = ()>) {
+fn start_spare_thread() -> Weak<Executor> {
     struct Unpark(Thread);
 
     impl Wake for Unpark {
@@ -120,15 +183,21 @@ fn block_on(work: impl Future<Output = ()>) {
         }
     }
 
-    let waker = Waker::from(Arc::new(Unpark(thread::current())));
-    let mut work = pin!(work);
-    while work
-        .as_mut()
-        .poll(&mut Context::from_waker(&waker))
-        .is_pending()
-    {
-        thread::park();
-    }
+    let (announce, started) = mpsc::channel();
+    let run = move || {
+        let (start, unpark) = (Instant::now(), Arc::new(Unpark(thread::current())));
+        let executor = Arc::new(Executor::new(move || start.elapsed(), unpark.into()));
+        let _ = announce.send(Arc::downgrade(&executor));
+        loop {
+            executor.run();
+            match executor.pause() {
+                Some(pause) => thread::park_timeout(pause),
+                None => thread::park(),
+            }
+        }
+    };
+    let _ = thread::Builder::new().name("countersign".into()).spawn(run);
+    started.recv().unwrap_or_default()
 }
 
 #[cfg(test)]
@@ -167,5 +236,42 @@ mod tests {
             done.send(()).unwrap();
         });
         assert_eq!(is_done.recv(), Ok(()));
+    }
+
+    #[test]
+    fn with_no_runtime_a_time_limit_holds() {
+        let (done, outcome) = mpsc::channel();
+        detach(async move {
+            let late = within(Duration::from_millis(1), pending::<()>()).await;
+            done.send(late).unwrap();
+        });
+        assert_eq!(outcome.recv(), Ok(None));
+    }
+
+    #[test]
+    fn with_no_runtime_all_repetitions_share_one_thread() {
+        let (ran, threads) = mpsc::channel();
+        let _repetitions = [ran.clone(), ran].map(|ran| {
+            Repetition::start(Duration::from_millis(1), move || {
+                let _ = ran.send(thread::current().id());
+                async {}
+            })
+        });
+        let threads: Vec<_> = threads.iter().take(40).collect();
+        assert!(threads[20..].iter().all(|&it| it == threads[39]));
+    }
+
+    #[cfg(feature = "tokio")]
+    #[tokio::test(start_paused = true)]
+    async fn a_repetition_is_no_task_until_its_work_is_due() {
+        let (ran, runs) = mpsc::channel();
+        let _repetition = Repetition::start(Duration::from_secs(5), move || {
+            ran.send(()).unwrap();
+            async {}
+        });
+        let metrics = tokio::runtime::Handle::current().metrics();
+        assert_eq!(metrics.num_alive_tasks(), 0);
+        sleep(Duration::from_secs(11)).await;
+        assert_eq!(runs.try_iter().count(), 2);
     }
 }

@@ -84,7 +84,7 @@ impl Verifier {
 
     /// A verifier with these settings for one recipient. It has no keys, since a pin can change what
     /// a secret stands for.
-    #[cfg(feature = "guard")]
+    #[cfg(feature = "_guard")]
     pub(crate) fn keyless_for(&self, recipient: &Recipient) -> Result<Self, ConfigError> {
         let scheme = self.scheme().pinned_to(recipient)?;
         Self::from_settings(scheme, self.config.settings.clone())

@@ -14,7 +14,7 @@ use crate::{
     replay::{Entry, Holder, Outcome, Record, ReplayStore, StoreFuture},
     system::{
         clock::{Clock, millis},
-        runtime::within,
+        runtime::{sleep, within},
     },
     transport::service::original_uri,
 };
@@ -54,20 +54,16 @@ impl Ledger {
         in_time(Holder::acquire(record)).await.map(Reservation)
     }
 
-    /// Waits a little for another request that is settling this payment. Outside Tokio there is no
-    /// timer, and so no wait.
+    /// Waits a little for another request that is settling this payment.
     pub async fn reserve_when_free(
         &self,
         payment: &PaymentPayload,
         undecided: &UndecidedMark<'_>,
     ) -> Result<Reservation, Error> {
-        let has_timer = tokio::runtime::Handle::try_current().is_ok();
         let mut pauses = 0..PAUSES;
         loop {
             match self.reserve(payment).await {
-                Err(Error::Replayed) if has_timer && pauses.next().is_some() => {
-                    tokio::time::sleep(PAUSE).await;
-                }
+                Err(Error::Replayed) if pauses.next().is_some() => sleep(PAUSE).await,
                 // The other request may yet fail, so the payment must not be called used. An entry
                 // with no mark is a spent payment: early releases never recorded one as finished.
                 Err(Error::Replayed) if undecided.is_set().await? => {

@@ -2,6 +2,7 @@
 
 #[path = "../support/certificate.rs"]
 mod certificate;
+mod decisions;
 mod examples;
 mod first_body;
 mod frameworks;
@@ -11,6 +12,7 @@ mod head;
 mod keys;
 mod lambda;
 mod leases;
+mod logs;
 mod method_override;
 mod mounting;
 mod origins;
@@ -22,6 +24,7 @@ mod redis_server;
 mod rejections;
 mod retries;
 mod rocket;
+mod settings;
 #[path = "../support/mod.rs"]
 mod support;
 mod tenants;

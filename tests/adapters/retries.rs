@@ -1,13 +1,12 @@
-use std::{convert::Infallible, future::pending, net::SocketAddr, time::Duration};
+use std::{future::pending, net::SocketAddr, time::Duration};
 
 use countersign::{
     Error, OwnedRequest, Registry, Signer, Verifier,
-    adapters::{Credential, Guard, Sender, tower::VerifyLayer},
+    adapters::{Credential, Guard, Sender},
     replay::{Delivery, Entry, MemoryStore, Outcome, ReplayCheck, ReplayStore, StoreFuture},
     schemes::*,
 };
 use futures_util::FutureExt;
-use tower::{ServiceBuilder, ServiceExt};
 
 use crate::{frameworks::*, support::*, wire::*};
 
@@ -96,12 +95,10 @@ fn a_batch_with_a_new_item_is_never_acknowledged() {
         )
     };
     let check = ReplayCheck::new(MemoryStore::new()).with_retention(Duration::from_secs(60));
-    let server = serve(axum_app(
-        Sender::new(Verifier::new(Adyen, "abcd").unwrap())
-            .with_replay_check(check)
-            .unwrap()
-            .acknowledge_duplicates(),
-    ));
+    let server = one(Sender::new(Verifier::new(Adyen, "abcd").unwrap())
+        .with_replay_check(check)
+        .unwrap()
+        .acknowledge_duplicates());
     assert_eq!(
         [item(1), item(1), format!("{},{}", item(1), item(2))].map(|items| send(
             server,
@@ -112,27 +109,9 @@ fn a_batch_with_a_new_item_is_never_acknowledged() {
     );
 }
 
-fn start(layer: &VerifyLayer, request: &OwnedRequest) -> impl Future<Output = u16> + Unpin + use<> {
-    let head = request
-        .headers
-        .iter()
-        .fold(http::Request::post("/"), |head, (name, value)| {
-            head.header(name, value.as_slice())
-        });
-    let never = ServiceBuilder::new()
-        .layer(layer)
-        .service_fn(|_| pending::<Result<http::Response<axum::body::Body>, Infallible>>());
-    never
-        .oneshot(
-            head.body(axum::body::Body::from(request.body.clone()))
-                .unwrap(),
-        )
-        .map(|response| response.unwrap().status().as_u16())
-}
-
 #[test]
 fn a_cancelled_handler_releases_its_claim_with_no_runtime_at_all() {
-    let layer = VerifyLayer::new(webhooks().acknowledge_duplicates());
+    let layer = endless(webhooks().acknowledge_duplicates());
     let mut running = start(&layer, &attempt(0));
     assert_eq!((&mut running).now_or_never(), None);
     assert_eq!(start(&layer, &attempt(1)).now_or_never(), Some(401));
@@ -143,7 +122,7 @@ fn a_cancelled_handler_releases_its_claim_with_no_runtime_at_all() {
 #[test]
 fn a_handler_that_outlives_its_entry_does_not_release_a_later_one() {
     let clock = Clock::default();
-    let layer = VerifyLayer::new(
+    let layer = endless(
         Verifier::new(Svix, "a2V5")
             .unwrap()
             .with_clock(clock.reader()),
@@ -160,7 +139,7 @@ fn a_handler_that_outlives_its_entry_does_not_release_a_later_one() {
 #[test]
 fn replay_checks_are_opt_in_without_a_nonce() {
     let statuses = |sender: Sender, request: OwnedRequest| {
-        let server = serve(axum_app(sender));
+        let server = one(sender);
         [(); 2].map(|()| send(server, &request).status)
     };
     let (check, request) = (
@@ -261,7 +240,7 @@ fn mailguns_token_is_released_only_for_the_body_that_it_came_with() {
 #[test]
 fn a_vendor_that_gives_up_on_401_is_told_to_retry_while_a_copy_runs() {
     let check = ReplayCheck::new(MemoryStore::new()).with_retention(Duration::from_secs(60));
-    let layer = VerifyLayer::new(
+    let layer = endless(
         Sender::new(verifier(PagerDuty))
             .with_replay_check(check)
             .unwrap(),
@@ -299,7 +278,7 @@ fn namespaces_keep_their_own_events() {
             .unwrap(),
     ];
     assert_eq!(
-        senders.map(|sender| send(serve(axum_app(sender)), &attempt(0)).status),
+        senders.map(|sender| send(one(sender), &attempt(0)).status),
         [200, 200, 200, 401, 401]
     );
 }
@@ -318,7 +297,7 @@ fn rfc9421_is_checked_by_default_only_with_a_nonce() {
     };
     let twice = |sender, nonce| {
         let (server, request) = (
-            serve(axum_app(sender)),
+            one(sender),
             signed_with_nonce(&signer, nonce, OwnedRequest::new("GET", "/")),
         );
         [(); 2].map(|()| send(server, &request).status)
@@ -344,9 +323,9 @@ fn a_look_up_can_name_retired_keys() {
         Credential::rotated(["a2V5"], ["b2xk"]),
     ];
     let answers = std::sync::Mutex::new(answers.into_iter());
-    let server = serve(axum_app(webhooks().with_key_lookup(move |_| {
+    let server = one(webhooks().with_key_lookup(move |_| {
         std::future::ready(answers.lock().unwrap().next().ok_or("no more answers"))
-    })));
+    }));
     let old = |id| {
         signed_with_nonce(
             &Signer::new(Svix, "b2xk").unwrap().with_clock(at(NOW)),

@@ -8,6 +8,7 @@ use sha2::{Digest, Sha256};
 use crate::{
     internet::*,
     parties::*,
+    runtime,
     support::{NOW, header},
 };
 
@@ -36,7 +37,7 @@ fn thumbprint(key: &Key) -> String {
     BASE64_URL_SAFE_NO_PAD.encode(Sha256::digest(required))
 }
 
-#[tokio::test]
+#[runtime::test]
 async fn an_actors_key_must_have_the_id_that_the_request_names() {
     let (internet, key) = (Internet::start().await, Key::rsa());
     let (own, other) = (
@@ -65,7 +66,7 @@ async fn an_actors_key_must_have_the_id_that_the_request_names() {
     }
 }
 
-#[tokio::test]
+#[runtime::test]
 async fn an_actors_multikey_is_found_until_it_ends() {
     let (internet, ed25519, rsa) = (Internet::start().await, Key::ed25519(), Key::rsa());
     let id = format!("{ACTOR}#multikey");
@@ -97,7 +98,7 @@ async fn an_actors_multikey_is_found_until_it_ends() {
     }
 }
 
-#[tokio::test]
+#[runtime::test]
 async fn an_actors_new_key_under_the_old_id_is_found() {
     let (internet, old, new) = (Internet::start().await, Key::rsa(), Key::rsa());
     let receiver = receiver(&internet, "mastodon");
@@ -109,7 +110,7 @@ async fn an_actors_new_key_under_the_old_id_is_found() {
     assert!(receiver.deliver(&old, KEY_ID).await.verified.is_none());
 }
 
-#[tokio::test]
+#[runtime::test]
 async fn only_a_public_address_is_connected_to() {
     let (internet, rsa, ed25519) = (Internet::start().await, Key::rsa(), Key::ed25519());
     let resolve_to = |addresses: &[&str]| {
@@ -153,7 +154,7 @@ async fn only_a_public_address_is_connected_to() {
     );
 }
 
-#[tokio::test]
+#[runtime::test]
 async fn an_agents_key_is_found_by_url_and_thumbprint_together() {
     let (internet, key, other) = (Internet::start().await, Key::ed25519(), Key::ed25519());
     let [own, others] = ["a", "b"].map(|host| format!("https://{host}.test{DIRECTORY}"));
@@ -171,7 +172,7 @@ async fn an_agents_key_is_found_by_url_and_thumbprint_together() {
     }
 }
 
-#[tokio::test]
+#[runtime::test]
 async fn an_agent_that_publishes_anothers_key_is_not_credited_with_its_request() {
     let (internet, key) = (Internet::start().await, Key::ed25519());
     let print = thumbprint(&key);
@@ -197,7 +198,7 @@ async fn an_agent_that_publishes_anothers_key_is_not_credited_with_its_request()
     assert_eq!(internet.state().fetched, [thiefs]);
 }
 
-#[tokio::test]
+#[runtime::test]
 async fn only_a_directory_that_is_served_withdraws_a_key() {
     let (internet, key) = (Internet::start().await, Key::ed25519());
     let url = format!("https://a.test{DIRECTORY}");
@@ -223,7 +224,7 @@ async fn only_a_directory_that_is_served_withdraws_a_key() {
     }
 }
 
-#[tokio::test]
+#[runtime::test]
 async fn a_key_sets_query_is_fetched_but_is_no_part_of_the_agents_name() {
     let (internet, key) = (Internet::start().await, Key::ed25519());
     let print = thumbprint(&key);
@@ -249,7 +250,7 @@ async fn a_key_sets_query_is_fetched_but_is_no_part_of_the_agents_name() {
         .assert(503, "404");
 }
 
-#[tokio::test]
+#[runtime::test]
 async fn a_thousand_random_agents_cause_three_hundred_fetches() {
     let (internet, key) = (Internet::start().await, Key::ed25519());
     let receiver = receiver(&internet, "web-bot-auth");

@@ -3,7 +3,7 @@
 use countersign::{Error, Verifier, key_sources::KeySource};
 use futures_util::future::join_all;
 
-use crate::{internet::Internet, parties::*, support::*};
+use crate::{internet::Internet, parties::*, runtime, support::*};
 
 /// With no outage allowed, a request waits for the whole of a refresh, so fetches can be counted.
 async fn start(key: &Key, head: &str) -> (Internet, Receiver) {
@@ -16,7 +16,7 @@ async fn start(key: &Key, head: &str) -> (Internet, Receiver) {
     (internet, receiver)
 }
 
-#[tokio::test]
+#[runtime::test]
 async fn a_key_is_chosen_by_its_id() {
     let (one, two) = (Key::ed25519(), Key::ed25519());
     let (internet, receiver) = start(&one, "200 OK").await;
@@ -31,7 +31,7 @@ async fn a_key_is_chosen_by_its_id() {
     assert_eq!(internet.state().fetched, [JWKS]);
 }
 
-#[tokio::test]
+#[runtime::test]
 async fn a_key_is_kept_for_its_stated_lifetime_within_bounds() {
     let key = Key::ed25519();
     for (headers, lifetime) in [
@@ -50,7 +50,7 @@ async fn a_key_is_kept_for_its_stated_lifetime_within_bounds() {
     }
 }
 
-#[tokio::test]
+#[runtime::test]
 async fn requests_that_miss_together_make_one_fetch() {
     let key = Key::ed25519();
     let (internet, receiver) = start(&key, "200 OK").await;
@@ -59,7 +59,7 @@ async fn requests_that_miss_together_make_one_fetch() {
     assert_eq!(internet.fetches(), 1);
 }
 
-#[tokio::test]
+#[runtime::test]
 async fn a_thousand_random_ids_fetch_a_list_once_in_ten_seconds() {
     let key = Key::ed25519();
     for (spacing, fetches) in [(0, 1), (60, 6)] {
@@ -76,7 +76,7 @@ async fn a_thousand_random_ids_fetch_a_list_once_in_ten_seconds() {
     }
 }
 
-#[tokio::test]
+#[runtime::test]
 async fn a_new_key_is_told_to_retry_until_the_list_may_be_fetched_again() {
     let (old, new) = (Key::ed25519(), Key::ed25519());
     let (internet, receiver) = start(&old, "200 OK").await;
@@ -101,7 +101,7 @@ async fn a_new_key_is_told_to_retry_until_the_list_may_be_fetched_again() {
         .assert(401, "no key is known");
 }
 
-#[tokio::test]
+#[runtime::test]
 async fn a_known_key_outlives_an_outage_by_a_day() {
     let key = Key::ed25519();
     for (head, body) in [
@@ -134,7 +134,7 @@ async fn a_known_key_outlives_an_outage_by_a_day() {
     }
 }
 
-#[tokio::test]
+#[runtime::test]
 async fn a_request_that_no_key_could_save_causes_no_fetch() {
     let key = Key::ed25519();
     let (internet, receiver) = start(&key, "200 OK").await;
@@ -150,7 +150,7 @@ async fn a_request_that_no_key_could_save_causes_no_fetch() {
     internet.assert_untouched();
 }
 
-#[tokio::test]
+#[runtime::test]
 async fn a_source_works_without_a_guard_and_a_given_key_means_no_fetch() {
     let key = Key::ed25519();
     let (internet, receiver) = start(&key, "200 OK").await;

@@ -24,7 +24,7 @@ impl Scene {
     fn start() -> Self {
         let (runtime, key) = (Runtime::new().unwrap(), Key::ed25519());
         let internet = runtime.block_on(Internet::start());
-        let url = format!("https://{}/keys", internet.address);
+        let url = format!("https://{}/keys", internet.server.address);
         internet.publish(&url, set_of([key.jwk("one")]));
         let folder = tempfile::tempdir().unwrap();
         fs::write(folder.path().join("root.pem"), internet.root.pem()).unwrap();

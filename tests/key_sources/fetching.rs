@@ -1,7 +1,5 @@
 //! What a fetch refuses, and which settings are refused.
 
-use std::future::pending;
-
 use base64::{Engine, prelude::BASE64_STANDARD};
 use countersign::{
     Signer, Verifier,
@@ -10,14 +8,14 @@ use countersign::{
 };
 use serde_json::json;
 
-use crate::{internet::*, parties::*, support::*};
+use crate::{internet::*, parties::*, runtime, support::*};
 
-fn receiver_at(url: &str, network: Network) -> Receiver {
+pub fn receiver_at(url: &str, network: Network) -> Receiver {
     let source = KeySource::jwks(url).unwrap().with_network(network);
     Receiver::new(scheme("rfc9421"), source)
 }
 
-#[tokio::test]
+#[runtime::test]
 async fn a_redirect_and_an_answer_past_a_limit_are_outages() {
     let (internet, key) = (Internet::start().await, Key::ed25519());
     let set = set_of([key.jwk("one")]).to_string();
@@ -52,53 +50,7 @@ async fn a_redirect_and_an_answer_past_a_limit_are_outages() {
     assert!(internet.state().fetched.iter().all(|url| url == JWKS));
 }
 
-#[tokio::test]
-async fn the_servers_certificate_must_be_trusted_and_for_its_host() {
-    let (internet, key) = (Internet::start().await, Key::ed25519());
-    let distrustful = internet.network().with_roots(root_named("Another").pem());
-    for receiver in [
-        receiver_at(JWKS, distrustful.unwrap()),
-        receiver_at("https://c.test/jwks.json", internet.network()),
-    ] {
-        receiver
-            .deliver(&key, "one")
-            .await
-            .assert(503, "certificate");
-    }
-    assert_eq!(internet.fetches(), 0);
-}
-
-#[tokio::test(start_paused = true)]
-async fn a_fetch_has_a_time_limit() {
-    let network = Internet::start().await.network();
-    let receiver = receiver_at(JWKS, network.with_connector(|_| pending()));
-    let answer = receiver.deliver(&Key::ed25519(), "one").await;
-    answer.assert(503, "no answer came in 5 s");
-}
-
-#[tokio::test]
-async fn an_address_that_does_not_answer_gives_way_to_the_other_family() {
-    let (internet, key) = (Internet::start().await, Key::ed25519());
-    internet.publish(JWKS, set_of([key.jwk("one")]));
-    let addresses = (1..9).map(|n| format!("2600::{n}")).chain([PUBLIC.into()]);
-    let addresses = addresses.map(|it| it.parse().unwrap()).collect();
-    internet.state().names.insert("a.test".into(), addresses);
-    let server = internet.address;
-    let network = internet
-        .network()
-        .with_connector(move |address| async move {
-            if address.is_ipv6() {
-                pending::<()>().await;
-            }
-            tokio::net::TcpStream::connect(server).await
-        });
-    receiver_at(JWKS, network)
-        .deliver(&key, "one")
-        .await
-        .assert_handled();
-}
-
-#[tokio::test]
+#[runtime::test]
 async fn a_key_that_is_not_fit_to_verify_is_ignored() {
     let (internet, key) = (Internet::start().await, Key::ed25519());
     for (member, value, status) in [
@@ -118,7 +70,7 @@ async fn a_key_that_is_not_fit_to_verify_is_ignored() {
     }
 }
 
-#[tokio::test]
+#[runtime::test]
 async fn nothing_that_is_published_serves_as_a_shared_secret() {
     let internet = Internet::start().await;
     let secret = BASE64_STANDARD.encode([0; 30].map(|_: u8| b'k'));
@@ -136,7 +88,7 @@ async fn nothing_that_is_published_serves_as_a_shared_secret() {
         .assert(401, "no key is known");
 }
 
-#[tokio::test]
+#[runtime::test]
 async fn a_source_that_could_never_work_is_refused_at_once() {
     let internet = Internet::start().await;
     let error = |id, source| {

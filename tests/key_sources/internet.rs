@@ -1,49 +1,24 @@
-//! A stand-in for the internet: one TLS server on loopback, with its own CA.
-//!
-//! Its [`Network`] resolves no real name, and connects to this server whatever address it is given.
-//! So even a broken key source reaches nothing else.
+//! A stand-in for the internet, with its own CA.
 
 use std::{
     collections::HashMap,
-    io,
     net::{IpAddr, SocketAddr},
     sync::{Arc, Mutex, MutexGuard},
 };
 
 use countersign::key_sources::{KeySource, Network};
 use rcgen::{BasicConstraints, CertificateParams, CertifiedIssuer, DnType, IsCa, KeyPair};
-use tokio::{
-    io::{AsyncBufReadExt, AsyncWriteExt, BufReader},
-    net::{TcpListener, TcpStream},
-};
-use tokio_rustls::{
-    TlsAcceptor,
-    rustls::{ServerConfig, crypto::aws_lc_rs, pki_types::PrivateKeyDer},
-};
+
+use crate::server::Server;
 
 /// What a name resolves to unless a test says otherwise. It is never connected to.
 pub const PUBLIC: &str = "11.0.0.1";
-
-const HOSTS: [&str; 12] = [
-    "127.0.0.1",
-    "a.test",
-    "b.test",
-    "api.github.com",
-    "api.kick.com",
-    "api.paypal.com",
-    "cacerts.digicert.com",
-    "sns.eu-west-1.amazonaws.com",
-    "sns.us-east-1.amazonaws.com",
-    "webhooks.truelayer.com",
-    "webhooks.truelayer-sandbox.com",
-    "www.googleapis.com",
-];
 
 pub type Authority = CertifiedIssuer<'static, KeyPair>;
 
 pub struct Internet {
     pub root: Authority,
-    pub address: SocketAddr,
+    pub server: Server,
     state: Arc<Mutex<State>>,
 }
 
@@ -55,6 +30,20 @@ pub struct State {
     pub fetched: Vec<String>,
     /// Each address that a source asked to connect to.
     pub dialled: Vec<SocketAddr>,
+}
+
+impl State {
+    pub fn resolve(&self, name: &str) -> Vec<IpAddr> {
+        let named = self.names.get(name).cloned();
+        named.unwrap_or_else(|| vec![PUBLIC.parse().unwrap()])
+    }
+
+    /// The response, as it is on the wire.
+    pub fn fetch(&mut self, url: String) -> Vec<u8> {
+        let page = self.pages.get(&url).cloned();
+        self.fetched.push(url);
+        page.unwrap_or_else(|| "HTTP/1.1 404 Not Found\r\ncontent-length: 0\r\n\r\n".into())
+    }
 }
 
 pub fn authority_named(name: &str) -> CertificateParams {
@@ -70,43 +59,16 @@ pub fn root_named(name: &str) -> Authority {
 
 impl Internet {
     pub async fn start() -> Self {
-        let (root, key) = (root_named("Test root"), KeyPair::generate().unwrap());
-        let params = CertificateParams::new(HOSTS.map(String::from)).unwrap();
-        let chain = vec![params.signed_by(&key, &root).unwrap().der().clone()];
-        let config = ServerConfig::builder_with_provider(aws_lc_rs::default_provider().into())
-            .with_safe_default_protocol_versions()
-            .unwrap()
-            .with_no_client_auth()
-            .with_single_cert(chain, PrivateKeyDer::Pkcs8(key.serialize_der().into()));
-        let tls = TlsAcceptor::from(Arc::new(config.unwrap()));
-        let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
-        let (address, state) = (listener.local_addr().unwrap(), Arc::default());
-        let shared = Arc::clone(&state);
-        tokio::spawn(async move {
-            while let Ok((stream, _)) = listener.accept().await {
-                tokio::spawn(answer(tls.clone(), stream, Arc::clone(&shared)));
-            }
-        });
+        let (root, state) = (root_named("Test root"), Arc::default());
         Self {
+            server: Server::start(&root, Arc::clone(&state)).await,
             root,
-            address,
             state,
         }
     }
 
     pub fn network(&self) -> Network {
-        let (names, dials, server) = (self.state.clone(), self.state.clone(), self.address);
-        Network::new()
-            .with_roots(self.root.pem())
-            .unwrap()
-            .with_resolver(move |host| {
-                let named = names.lock().unwrap().names.get(&host).cloned();
-                async { Ok(named.unwrap_or_else(|| vec![PUBLIC.parse().unwrap()])) }
-            })
-            .with_connector(move |address| {
-                dials.lock().unwrap().dialled.push(address);
-                TcpStream::connect(server)
-            })
+        self.server.network().with_roots(self.root.pem()).unwrap()
     }
 
     pub fn connect(&self, source: KeySource) -> KeySource {
@@ -136,20 +98,4 @@ impl Internet {
     pub fn assert_untouched(&self) {
         assert_eq!(self.state().dialled, []);
     }
-}
-
-async fn answer(tls: TlsAcceptor, stream: TcpStream, state: Arc<Mutex<State>>) -> io::Result<()> {
-    let (mut stream, mut head) = (BufReader::new(tls.accept(stream).await?), String::new());
-    while stream.read_line(&mut head).await? > 2 {}
-    let target = head.strip_prefix("GET ").unwrap().split(' ').next();
-    let host = head.lines().find_map(|line| line.strip_prefix("host: "));
-    let url = format!("https://{}{}", host.unwrap(), target.unwrap());
-    let page = {
-        let mut state = state.lock().unwrap();
-        state.fetched.push(url.clone());
-        state.pages.get(&url).cloned()
-    };
-    let absent = b"HTTP/1.1 404 Not Found\r\ncontent-length: 0\r\n\r\n";
-    stream.write_all(page.as_deref().unwrap_or(absent)).await?;
-    stream.shutdown().await
 }

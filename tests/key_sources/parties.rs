@@ -148,7 +148,7 @@ impl Receiver {
         for (name, value) in &request.headers {
             built = built.header(name, value.as_slice());
         }
-        let body = axum::body::Body::from(request.body.clone());
+        let body = http_body_util::Full::<bytes::Bytes>::from(request.body.clone());
         match self.guard.admit(built.body(body).unwrap()).await {
             Ok((request, in_flight)) => {
                 in_flight.end(200).await;

@@ -3,7 +3,7 @@
 use countersign::key_sources::KeySource;
 use rcgen::{CertificateParams, CustomExtension, KeyPair, date_time_ymd};
 
-use crate::{internet::*, parties::*, support::with_header};
+use crate::{internet::*, parties::*, runtime, support::with_header};
 
 const URL: &str = "https://api.paypal.com/v1/notifications/certs/CERT-1";
 const NAME: &str = "messageverificationcerts.paypal.com";
@@ -45,7 +45,7 @@ fn named(name: &str) -> CertificateParams {
     CertificateParams::new([name.into()]).unwrap()
 }
 
-#[tokio::test]
+#[runtime::test]
 async fn a_certificate_needs_paypals_name_its_dates_and_a_trusted_chain() {
     let paypal = PayPal::start().await;
     let (mut expired, mut early) = (named(NAME), named(NAME));
@@ -76,7 +76,7 @@ async fn a_certificate_needs_paypals_name_its_dates_and_a_trusted_chain() {
     paypal.deliver().await.assert(503, "not a certificate");
 }
 
-#[tokio::test]
+#[runtime::test]
 async fn a_cached_certificate_ends_on_its_date() {
     let paypal = PayPal::start().await;
     let mut params = named(NAME);
@@ -90,7 +90,7 @@ async fn a_cached_certificate_ends_on_its_date() {
     }
 }
 
-#[tokio::test]
+#[runtime::test]
 async fn a_missing_issuer_is_fetched_from_digicert_and_is_not_trusted_for_that() {
     let paypal = PayPal::start().await;
     let tagged = |tag: u8, contents: &[u8]| [&[tag, contents.len() as u8], contents].concat();
@@ -110,7 +110,7 @@ async fn a_missing_issuer_is_fetched_from_digicert_and_is_not_trusted_for_that()
     assert_eq!(paypal.internet.fetches(), 4);
 }
 
-#[tokio::test]
+#[runtime::test]
 async fn a_thousand_random_urls_cause_ten_fetches_and_another_host_none() {
     let paypal = PayPal::start().await;
     let receiver = paypal.receiver();

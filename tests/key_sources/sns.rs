@@ -6,7 +6,7 @@ use countersign::{OwnedRequest, adapters::Credential, key_sources::KeySource};
 use rcgen::CertificateParams;
 use serde_json::{Value, json};
 
-use crate::{internet::Internet, parties::*, support::post};
+use crate::{internet::Internet, parties::*, runtime, support::post};
 
 const TOPIC: &str = "arn:aws:sns:eu-west-1:123456789012:orders";
 const CERTIFICATE: &str = "https://sns.eu-west-1.amazonaws.com/SimpleNotificationService-1.pem";
@@ -45,7 +45,7 @@ fn edited(mut request: OwnedRequest, field: &str, value: &str) -> OwnedRequest {
     request
 }
 
-#[tokio::test]
+#[runtime::test]
 async fn the_certificate_comes_only_from_the_topics_own_region() {
     let (internet, key, receiver) = start(false).await;
     let honest = receiver.sign(&key, CERTIFICATE, message("Notification", ""));
@@ -68,7 +68,7 @@ async fn the_certificate_comes_only_from_the_topics_own_region() {
     assert_eq!(internet.state().fetched, [CERTIFICATE]);
 }
 
-#[tokio::test]
+#[runtime::test]
 async fn a_users_look_up_gets_the_id_from_the_body() {
     let (key, asked) = (Key::rsa(), Arc::new(Mutex::new(Vec::new())));
     let (pem, log) = (key.pem(), asked.clone());
@@ -92,7 +92,7 @@ async fn a_users_look_up_gets_the_id_from_the_body() {
     assert_eq!(*asked.lock().unwrap(), [Some(CERTIFICATE.into())]);
 }
 
-#[tokio::test]
+#[runtime::test]
 async fn a_subscription_is_confirmed_once_and_again_only_after_a_failure() {
     let (internet, key, receiver) = start(true).await;
     let request = receiver.sign(
@@ -112,7 +112,7 @@ async fn a_subscription_is_confirmed_once_and_again_only_after_a_failure() {
     assert_eq!(internet.state().fetched, [CERTIFICATE, CONFIRM, CONFIRM]);
 }
 
-#[tokio::test]
+#[runtime::test]
 async fn nothing_else_is_confirmed() {
     let (internet, key, receiver) = start(true).await;
     let sign = |kind, url| receiver.sign(&key, CERTIFICATE, message(kind, url));
@@ -139,7 +139,7 @@ async fn nothing_else_is_confirmed() {
     assert_eq!(internet.state().dialled.len(), 1);
 }
 
-#[tokio::test]
+#[runtime::test]
 async fn unless_it_is_turned_on_a_confirmation_goes_to_the_handler() {
     let (internet, key, receiver) = start(false).await;
     let request = receiver.sign(

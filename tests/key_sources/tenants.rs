@@ -13,7 +13,7 @@ use http::request::Parts;
 use rcgen::CertificateParams;
 use serde_json::json;
 
-use crate::{internet::Internet, parties::*, support::*};
+use crate::{internet::Internet, parties::*, runtime, support::*};
 
 const IDS: [&str; 4] = ["apple-app-store", "aws-sns", "google-pubsub", "paypal"];
 const REGIONS: [(&str, &str); 2] = [("acme", "eu-west-1"), ("bolt", "us-east-1")];
@@ -87,7 +87,7 @@ impl Vendor {
     }
 }
 
-#[tokio::test]
+#[runtime::test]
 async fn one_customers_event_is_refused_at_anothers_url() {
     for id in IDS {
         let vendor = Vendor::new(id);
@@ -124,7 +124,7 @@ async fn one_customers_event_is_refused_at_anothers_url() {
     }
 }
 
-#[tokio::test]
+#[runtime::test]
 async fn nothing_is_accepted_without_a_whole_recipient_and_a_key() {
     for id in IDS {
         let vendor = Vendor::new(id);
@@ -156,7 +156,7 @@ async fn nothing_is_accepted_without_a_whole_recipient_and_a_key() {
     }
 }
 
-#[tokio::test]
+#[runtime::test]
 async fn a_scheme_that_takes_no_recipient_refuses_one() {
     let refusal = Verifier::without_recipient(scheme("stripe")).unwrap_err();
     assert_eq!(refusal.to_string(), "the recipient is of no use to stripe");
@@ -170,7 +170,7 @@ async fn a_scheme_that_takes_no_recipient_refuses_one() {
     answer.assert(503, "of no use to stripe");
 }
 
-#[tokio::test]
+#[runtime::test]
 async fn a_tenant_with_no_recipient_has_the_verifiers_and_never_its_keys() {
     for id in IDS {
         let vendor = Vendor::new(id);
@@ -187,7 +187,7 @@ async fn a_tenant_with_no_recipient_has_the_verifiers_and_never_its_keys() {
     }
 }
 
-#[tokio::test]
+#[runtime::test]
 async fn two_subscribers_to_one_topic_each_get_an_event_once() {
     let vendor = Vendor::new("aws-sns");
     let sender = with_tenants(vendor.unpinned().into(), |name| {
@@ -216,7 +216,7 @@ fn by_region(name: &str) -> Option<Tenant> {
     ))
 }
 
-#[tokio::test]
+#[runtime::test]
 async fn each_tenants_certificate_and_confirmation_are_at_its_own_topics_host() {
     let key = Key::rsa();
     let certificate = CertificateParams::default().self_signed(&key.0).unwrap();
@@ -265,7 +265,7 @@ async fn each_tenants_certificate_and_confirmation_are_at_its_own_topics_host() 
     }
 }
 
-#[tokio::test]
+#[runtime::test]
 async fn googles_keys_are_fetched_once_for_all_tenants() {
     const ID: &str = "google-pubsub";
     let (internet, key) = (Internet::start().await, Key::rsa());
@@ -287,7 +287,7 @@ async fn googles_keys_are_fetched_once_for_all_tenants() {
     assert_eq!(internet.state().fetched, [url]);
 }
 
-#[tokio::test]
+#[runtime::test]
 async fn under_a_pinned_verifier_the_later_look_up_still_replaces_the_earlier() {
     let vendor = Vendor::new("paypal");
     let sender = Sender::new(Verifier::without_keys(vendor.pinned_to("acme")).unwrap());

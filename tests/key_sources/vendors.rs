@@ -3,13 +3,13 @@
 use countersign::{key_sources::KeySource, scheme::Recipient};
 use serde_json::json;
 
-use crate::{internet::Internet, parties::*};
+use crate::{internet::Internet, parties::*, runtime};
 
 fn receiver(internet: &Internet, scheme: Scheme, source: &str) -> Receiver {
     Receiver::new(scheme, internet.connect(KeySource::named(source).unwrap()))
 }
 
-#[tokio::test]
+#[runtime::test]
 async fn each_of_githubs_lists_stands_alone_and_is_spared() {
     let internet = Internet::start().await;
     let lists = [
@@ -39,7 +39,7 @@ async fn each_of_githubs_lists_stands_alone_and_is_spared() {
     }
 }
 
-#[tokio::test]
+#[runtime::test]
 async fn googles_keys_are_fetched_only_for_the_pinned_recipient() {
     let (internet, key) = (Internet::start().await, Key::rsa());
     let url = "https://www.googleapis.com/oauth2/v3/certs";
@@ -57,7 +57,7 @@ async fn googles_keys_are_fetched_only_for_the_pinned_recipient() {
     ours.deliver(&key, "one").await.assert_handled();
 }
 
-#[tokio::test]
+#[runtime::test]
 async fn truelayers_sandbox_key_is_no_good_in_production() {
     let internet = Internet::start().await;
     let hosts = ["truelayer", "truelayer-sandbox"];
@@ -79,7 +79,7 @@ async fn truelayers_sandbox_key_is_no_good_in_production() {
     assert_eq!(internet.fetches(), 2);
 }
 
-#[tokio::test]
+#[runtime::test]
 async fn kicks_new_key_is_found_by_the_mismatch() {
     let (internet, old, new) = (Internet::start().await, Key::rsa(), Key::rsa());
     let publish = |key: &Key| {
@@ -105,7 +105,7 @@ async fn kicks_new_key_is_found_by_the_mismatch() {
         .assert(401, "does not match");
 }
 
-#[tokio::test]
+#[runtime::test]
 async fn copilots_header_names_lead_to_the_key() {
     let internet = Internet::start().await;
     let [key, other] = [0, 1].map(|_| Key::of(&rcgen::PKCS_ECDSA_P256_SHA256));

@@ -1,4 +1,4 @@
-//! A user's own fetch, which also shows what a slow source does. Tokio's clock is paused.
+//! A user's own fetch, which also shows what a slow source does. The runtime's clock is paused.
 
 use std::{
     collections::HashMap,
@@ -9,9 +9,14 @@ use std::{
 
 use countersign::key_sources::KeySource;
 use futures_util::future::join_all;
-use tokio::time::{sleep, timeout};
 
-use crate::parties::*;
+use crate::{
+    parties::*,
+    runtime::{
+        self,
+        time::{sleep, timeout},
+    },
+};
 
 #[derive(Clone, Default)]
 struct Vendor(Arc<Mutex<Records>>);
@@ -54,7 +59,7 @@ impl Vendor {
     }
 }
 
-#[tokio::test(start_paused = true)]
+#[runtime::test(start_paused = true)]
 async fn a_fetch_outlasts_a_cancelled_request_and_the_guards_time_out() {
     let key = Key::ed25519();
     let (vendor, receiver) = Vendor::with_key(&key);
@@ -66,7 +71,7 @@ async fn a_fetch_outlasts_a_cancelled_request_and_the_guards_time_out() {
     assert_eq!(vendor.records().calls, 1);
 }
 
-#[tokio::test(start_paused = true)]
+#[runtime::test(start_paused = true)]
 async fn a_source_that_hangs_does_not_time_out_a_known_key() {
     let key = Key::ed25519();
     for guard_limit in [2000, 100] {
@@ -81,7 +86,7 @@ async fn a_source_that_hangs_does_not_time_out_a_known_key() {
     }
 }
 
-#[tokio::test(start_paused = true)]
+#[runtime::test(start_paused = true)]
 async fn a_withdrawn_key_stops_at_the_end_of_its_lifetime() {
     let key = Key::ed25519();
     let (vendor, receiver) = Vendor::with_key(&key);
@@ -98,7 +103,7 @@ async fn a_withdrawn_key_stops_at_the_end_of_its_lifetime() {
     receiver.deliver(&key, "one").await.assert(503, "");
 }
 
-#[tokio::test(start_paused = true)]
+#[runtime::test(start_paused = true)]
 async fn a_thousand_random_ids_cause_ten_fetches_and_leave_known_keys_alone() {
     let key = Key::ed25519();
     let (vendor, receiver) = Vendor::with_key(&key);
@@ -125,7 +130,7 @@ async fn a_thousand_random_ids_cause_ten_fetches_and_leave_known_keys_alone() {
     receiver.deliver(&key, "two").await.assert_handled();
 }
 
-#[tokio::test(start_paused = true)]
+#[runtime::test(start_paused = true)]
 async fn the_users_fetch_never_sees_an_id_that_could_change_its_url() {
     let key = Key::ed25519();
     let (vendor, receiver) = Vendor::with_key(&key);
@@ -138,7 +143,7 @@ async fn the_users_fetch_never_sees_an_id_that_could_change_its_url() {
     assert_eq!(vendor.records().calls, 0);
 }
 
-#[tokio::test(start_paused = true)]
+#[runtime::test(start_paused = true)]
 async fn a_panic_or_an_unusable_key_from_the_users_fetch_is_a_503() {
     let key = Key::ed25519();
     let (vendor, receiver) = Vendor::with_key(&key);
@@ -151,7 +156,7 @@ async fn a_panic_or_an_unusable_key_from_the_users_fetch_is_a_503() {
     receiver.deliver(&key, "one").await.assert_handled();
 }
 
-#[tokio::test(start_paused = true)]
+#[runtime::test(start_paused = true)]
 async fn junk_fetches_that_hang_are_bounded_and_hold_up_no_refresh() {
     let key = Key::ed25519();
     let (vendor, receiver) = Vendor::with_rate(&key, Some(100));

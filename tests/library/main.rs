@@ -9,6 +9,7 @@ mod properties;
 mod request_files;
 mod scheme_facts;
 mod scheme_tables;
+mod settings;
 #[path = "../support/mod.rs"]
 mod support;
 mod vendors;

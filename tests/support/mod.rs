@@ -90,8 +90,13 @@ pub fn hmac_hex(key: impl AsRef<[u8]>, message: impl AsRef<[u8]>) -> String {
     )
 }
 
+/// Another member of the workspace may be running these tests.
 pub fn project_file(path: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+    let mut folders = Path::new(env!("CARGO_MANIFEST_DIR")).ancestors();
+    folders
+        .find(|it| it.join("vectors").is_dir())
+        .unwrap()
+        .join(path)
 }
 
 pub fn vector_files() -> Vec<PathBuf> {

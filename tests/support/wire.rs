@@ -83,6 +83,7 @@ pub fn send(address: SocketAddr, request: &OwnedRequest) -> Reply {
 }
 
 /// Serves `app` until the process ends.
+#[cfg(feature = "tokio")]
 pub fn serve(app: axum::Router) -> SocketAddr {
     let listener = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
     let address = listener.local_addr().unwrap();
@@ -99,6 +100,7 @@ pub fn serve(app: axum::Router) -> SocketAddr {
 }
 
 /// An address that refuses connections for as long as the socket is kept.
+#[cfg(feature = "tokio")]
 pub fn dead_address() -> (SocketAddr, tokio::net::TcpSocket) {
     let socket = tokio::net::TcpSocket::new_v4().unwrap();
     socket.bind("127.0.0.1:0".parse().unwrap()).unwrap();

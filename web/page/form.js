@@ -6,7 +6,8 @@ import { ExactBox } from "./exact-box.js";
 
 /** @import { Input, Schemes } from "./types.js" */
 
-const TEXT_SETTINGS = ["now", "origin", "mount-prefix", "key-id", "region", "service"];
+const TEXT_SETTINGS = [...document.querySelectorAll("#settings input[type=text]")].map((field) => field.id);
+const SWITCHES = [...document.querySelectorAll("#settings input[type=checkbox]")].map((field) => field.id);
 const ANY_SECRET = "The signing secret or public key, exactly as your server has it.";
 
 export const inputsCard = find("#inputs", HTMLElement);
@@ -49,7 +50,7 @@ function refreshNotes() {
   find("#secret-help", HTMLElement).textContent = wanted ? `For ${schemeMenu.value}: ${wanted}.` : ANY_SECRET;
   find("#secret-note", HTMLElement).hidden = secret === secret.trim() || secret.includes("-----BEGIN");
 
-  const count = TEXT_SETTINGS.filter((id) => input(id).value).length + Number(input("allow-unsigned-body").checked);
+  const count = TEXT_SETTINGS.filter((id) => input(id).value).length + SWITCHES.filter((id) => input(id).checked).length;
   find("#settings-count", HTMLElement).textContent = count ? `(${count} in use)` : "";
   for (const field of inputsCard.querySelectorAll("[aria-invalid]")) field.removeAttribute("aria-invalid");
 }
@@ -75,7 +76,8 @@ export function ambientSettings() {
 
 /** @returns {Input} */
 export function readForm() {
-  const texts = TEXT_SETTINGS.map((id) => [id.replace("-", "_"), input(id).value.trim() || null]);
+  const texts = TEXT_SETTINGS.map((id) => [id.replaceAll("-", "_"), input(id).value.trim() || null]);
+  const switches = SWITCHES.map((id) => [id.replaceAll("-", "_"), input(id).checked]);
   return {
     source: input("as-whole").checked
       ? { form: "whole", bytes: requestBox.bytes(), entry: input("entry").value }
@@ -88,10 +90,10 @@ export function readForm() {
         },
     secret: utf8(secretArea.value),
     settings: {
-      ...Object.fromEntries(texts),
+      ...Object.fromEntries([...texts, ...switches]),
       ...ambientSettings(),
       scheme: schemeMenu.value || null,
-      allow_unsigned_body: input("allow-unsigned-body").checked,
+      require: input("require").value.match(/\S+/g),
     },
   };
 }

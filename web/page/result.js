@@ -93,22 +93,23 @@ function showChecked(checked, followUps) {
   const facts = [caveatSection(checked.caveat), coverageSection(checked), signedStringSection(checked)];
   if (!verdict) {
     present("no_secret", "", "Enter the secret for a verdict", `${context} It takes ${checked.secret}.`, facts);
-  } else if (!verdict.error) {
+  } else if (verdict.ok) {
     present("accepted", "good", "✓ Accepted", `The signature is right.\n${context}`, [hintsSection(verdict), ...facts]);
   } else {
-    const { code, message } = verdict.error;
-    present("rejected", "bad", "✗ Rejected", `${message}\n${context}`, [...diagnosis(verdict, followUps), ...facts]);
-    resultCard.dataset.error = code;
+    const why = diagnosis(verdict, checked.signed_at_ms, followUps);
+    present("rejected", "bad", "✗ Rejected", `${checked.reason}\n${context}`, [...why, ...facts]);
+    resultCard.dataset.error = verdict.error;
   }
   resultCard.dataset.scheme = scheme;
 }
 
 /**
  * @param {Verdict} verdict
+ * @param {number | null} signed_at_ms
  * @param {FollowUps} followUps
  */
-function diagnosis(verdict, followUps) {
-  const { causes, signed_at_ms } = verdict;
+function diagnosis(verdict, signed_at_ms, followUps) {
+  const { causes } = verdict;
   const isProved = causes.every(({ id }) => id !== "unknown");
   const proved = section("causes", isProved ? "Why it failed" : "No cause could be proved", ...causes.map(advice));
   if (signed_at_ms !== null) {
@@ -131,7 +132,7 @@ function advice({ id, message, fix }) {
   return element(
     "div",
     "advice",
-    element("p", "", ...visibleMessage(message), " ", element("code", "", id)),
+    element("p", "", ...visibleMessage(message.slice(0, -fix.length - 1)), " ", element("code", "", id)),
     element("p", "", element("strong", "", "Fix: "), ...visibleMessage(fix)),
   );
 }
@@ -141,7 +142,7 @@ function coverageSection({ coverage, verdict }) {
   if (!coverage) return null;
   /** @type {(label: string, fields: string[]) => HTMLElement} */
   const line = (label, fields) => element("p", "", element("strong", "", label), fields.join(", ") || "nothing");
-  const title = verdict && !verdict.error ? "What the signature covers" : "What a right signature would cover";
+  const title = verdict?.ok ? "What the signature covers" : "What a right signature would cover";
   return section("coverage", title, line("Covered: ", coverage.covered), line("Not covered: ", coverage.open));
 }
 

@@ -3,22 +3,23 @@
 /**
  * @typedef {{ form: "whole", bytes: Uint8Array, entry: string }
  *   | { form: "parts", method: string, url: string, headers: string, body: Uint8Array }} Source
- * @typedef {{ source: Source, secret: Uint8Array, settings: Record<string, string | number | boolean | null> }} Input
+ * @typedef {string | string[] | number | boolean | null} Setting
+ * @typedef {{ source: Source, secret: Uint8Array, settings: Record<string, Setting> }} Input
  * @typedef {{ job: "schemes" } | ({ job: "check" | "sign" } & Input)} Question Bytes cross as base64.
  */
 
 /**
  * @typedef {{ text: string } | { bytes: number[] } | { omitted: number }} Run
  * @typedef {{ field: string, runs: Run[] }} Piece
- * @typedef {{ id: string, message: string, fix: string }} Advice A cause or a hint.
+ * @typedef {{ id: string, message: string, fix: string }} Advice A cause or a hint. The message ends with the fix.
  */
 
 /**
- * @typedef {object} Verdict
- * @property {{ code: string, message: string } | null} error
+ * @typedef {object} Verdict What `countersign explain --json` prints.
+ * @property {boolean} ok
+ * @property {string} [error]
  * @property {Advice[]} causes
  * @property {Advice[]} hints
- * @property {number | null} signed_at_ms Set if the request is outside its window of time.
  */
 
 /**
@@ -30,6 +31,8 @@
  * @property {string | null} caveat
  * @property {number | null} chosen_time_ms
  * @property {Verdict | null} verdict There is none without a secret.
+ * @property {string | null} reason The verdict's error, as a sentence.
+ * @property {number | null} signed_at_ms Set if the request is outside its window of time.
  * @property {{ covered: string[], open: string[] } | null} coverage
  * @property {Piece[]} pieces
  */

@@ -1,9 +1,11 @@
 //! Checking a request, as `countersign explain` does.
 
 use countersign::{
-    Error, Field, OwnedRequest, Registry, Verifier,
-    explain::{Cause, Explainer, Explanation},
+    Error, Field, OwnedRequest, Registry, Secret, Verifier,
+    explain::{Cause, Explanation},
+    report::Diagnosis,
     request_file::RequestFile,
+    settings::VerifierSettings,
 };
 use serde_json::{Value, json};
 
@@ -31,88 +33,53 @@ pub fn run(input: Input) -> Result<Value, Problem> {
         secret,
         settings,
     } = input;
-    let registry = settings.registry()?;
-    let chosen = settings.scheme(&registry)?;
-    let is_detected = chosen.is_none();
+    let (verifying, registry): (VerifierSettings, _) =
+        (settings.read(&["key_id"])?, Registry::builtin());
+    // A scheme that the page lacks is reported before any fault of the request.
+    if verifying.scheme.id.is_some() {
+        verifying.scheme.scheme(&registry)?;
+    }
     // A length that does not fit is a clue, so it does not stop the check.
     let Capture { request, caveat } = source.read(RequestFile::into_request_of_any_length)?;
-    let schemes = match chosen {
-        Some(scheme) => vec![scheme],
-        None => registry.iter().map(|(_, scheme)| scheme).collect(),
+    // With no secret there is no verdict, but the scheme and the signed string can still be shown.
+    let secrets = Vec::from_iter((!secret.is_empty()).then(|| Secret::from(secret)));
+    let (head_and_body, now) = (request.as_request(), Some(settings.now()?));
+    let diagnosis = Diagnosis::new(&verifying, &registry, &secrets, &head_and_body, now);
+
+    let is_beyond_us = match &diagnosis {
+        Ok(it) => it
+            .explanation()
+            .zip(it.verifier())
+            .is_none_or(|(explanation, verifier)| {
+                has_cause(explanation, Cause::Unknown)
+                    && verifier.transcript(&head_and_body).is_err()
+            }),
+        Err(problem) => problem.settings().eq(["secret"]),
     };
-    let verifiers = schemes
-        .into_iter()
-        .map(|scheme| settings.verifier(scheme))
-        .collect::<Result<Vec<_>, _>>()?;
-
-    let explanation = explain(&verifiers, &registry, &secret, &request);
-    let verifier = verifiers
-        .iter()
-        .find(|it| it.spec().id() == explanation.scheme())
-        .unwrap_or(&verifiers[0]);
-    if has_cause(&explanation, Cause::Unknown) {
-        let is_readable = verifier.transcript(&request.as_request()).is_ok();
-        if let Some(problem) = cli_only::recognise(&request).filter(|_| !is_readable) {
-            return Err(problem);
-        }
-        if is_detected && registry.detect(&request.as_request()).is_empty() {
-            return Ok(json!({"kind": "unsigned", "caveat": caveat}));
-        }
-        // A key in the wrong form may be the mistake that is looked for. It is reported as a bad
-        // key only if it is not.
-        if !secret.is_empty() {
-            let keyed = verifier.clone().with_keys([secret.as_slice()]);
-            drop(keyed.map_err(|error| Problem::refused("secret", &error))?);
-        }
+    if let Some(problem) = cli_only::recognise(&request).filter(|_| is_beyond_us) {
+        return Err(problem);
     }
-
+    let diagnosis = diagnosis?;
+    let Some((explanation, verifier)) = diagnosis.explanation().zip(diagnosis.verifier()) else {
+        return Ok(json!({"kind": "unsigned", "caveat": caveat}));
+    };
     Ok(json!({
         "kind": "checked",
         "scheme": explanation.scheme(),
-        "is_detected": is_detected,
+        "is_detected": verifying.scheme.id.is_none(),
         "secret": verifier.spec().secret(),
         "caveat": caveat,
         "chosen_time_ms": settings.chosen_time_ms()?,
-        "verdict": (!secret.is_empty()).then(|| verdict(&explanation)),
-        "coverage": coverage(&explanation, verifier, &request),
+        "verdict": (!secrets.is_empty()).then_some(&diagnosis),
+        "reason": explanation.verdict().err().map(|error| sentence(&error.to_string())),
+        "signed_at_ms": signed_time_worth_trying(explanation),
+        "coverage": coverage(explanation, verifier, &request),
         "pieces": excerpt::pieces(explanation.signed_pieces()),
     }))
 }
 
-/// With no secret there is no verdict, but the scheme and the signed string can still be shown.
-fn explain(
-    verifiers: &[Verifier],
-    registry: &Registry,
-    secret: &[u8],
-    request: &OwnedRequest,
-) -> Explanation {
-    let others = verifiers[1..].iter().cloned();
-    others
-        .fold(Explainer::new(verifiers[0].clone()), Explainer::or)
-        .with_secrets((!secret.is_empty()).then_some(secret))
-        .with_registry(registry.clone())
-        .explain(&request.as_request())
-}
-
 fn has_cause(explanation: &Explanation, cause: Cause) -> bool {
     explanation.findings().iter().any(|it| it.cause() == cause)
-}
-
-fn verdict(explanation: &Explanation) -> Value {
-    let advice = |id, message, fix| json!({"id": id, "message": message, "fix": fix});
-    let causes = explanation.findings().iter();
-    let causes = causes.map(|it| advice(it.cause().as_str(), it.message(), it.fix()));
-    let hints = explanation.hints().iter();
-    let hints = hints.map(|it| advice(it.id(), it.message(), it.fix()));
-    let error = explanation.verdict().err().map(
-        |error| json!({"code": error.code().as_str(), "message": sentence(&error.to_string())}),
-    );
-    json!({
-        "error": error,
-        "causes": Vec::from_iter(causes),
-        "hints": Vec::from_iter(hints),
-        "signed_at_ms": signed_time_worth_trying(explanation),
-    })
 }
 
 /// Moving the clock to a time in the wrong unit would only hide that mistake.

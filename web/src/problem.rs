@@ -1,6 +1,8 @@
 //! Why the page gives no verdict.
 
-use countersign::ConfigError;
+use std::error::Error;
+
+use countersign::settings;
 use serde_json::{Value, json};
 
 use crate::cli_only;
@@ -12,7 +14,7 @@ pub enum Problem {
     Input {
         message: String,
         /// The id of the page's field that would put it right.
-        field: Option<&'static str>,
+        field: Option<String>,
     },
     /// The job needs `aws-lc`, which is written in C and is not in this module.
     NeedsCli { message: String, scheme: String },
@@ -26,17 +28,11 @@ impl Problem {
         }
     }
 
-    pub fn in_field(field: &'static str, message: impl Into<String>) -> Self {
+    pub fn in_field(field: &str, message: impl Into<String>) -> Self {
         Self::Input {
             message: message.into(),
-            field: Some(field),
+            field: Some(field.into()),
         }
-    }
-
-    /// The library refused the value of `field`.
-    pub fn refused(field: &'static str, error: &ConfigError) -> Self {
-        cli_only::behind(error)
-            .unwrap_or_else(|| Self::in_field(field, sentence(&error.to_string())))
     }
 
     pub fn into_json(self) -> Value {
@@ -48,6 +44,20 @@ impl Problem {
                 json!({"kind": "needs_cli", "message": message, "scheme": scheme})
             }
         }
+    }
+}
+
+/// Each field has its setting's name as its id, and shows it as a flag.
+impl From<settings::Problem> for Problem {
+    fn from(problem: settings::Problem) -> Self {
+        let cause = problem.source().and_then(|cause| cause.downcast_ref());
+        let id_of = |name: &str| name.replace('_', "-");
+        cause
+            .and_then(cli_only::behind)
+            .unwrap_or_else(|| Self::Input {
+                message: sentence(&problem.spelled(|name| format!("--{}", id_of(name)))),
+                field: problem.settings().next().map(id_of),
+            })
     }
 }
 

@@ -1,7 +1,7 @@
 //! Signing a request, as `countersign sign` does.
 
 use base64::{Engine, engine::general_purpose::STANDARD};
-use countersign::{OwnedRequest, request_file::RequestFile};
+use countersign::{OwnedRequest, Registry, request_file::RequestFile, settings::SignerSettings};
 use serde_json::{Value, json};
 
 use crate::{
@@ -16,15 +16,21 @@ pub fn run(input: Input) -> Result<Value, Problem> {
         secret,
         settings,
     } = input;
-    let scheme = settings
-        .scheme(&settings.registry()?)?
-        .ok_or_else(|| Problem::in_field("scheme", "Choose the scheme to sign with."))?;
-    let id = scheme.spec().id().to_owned();
+    let signing: SignerSettings = settings.read(&["window", "allow_unsigned_body"])?;
+    if signing.scheme.id.is_none() {
+        return Err(Problem::in_field(
+            "scheme",
+            "Choose the scheme to sign with.",
+        ));
+    }
+    let registry = Registry::builtin();
+    let id = signing.scheme.scheme(&registry)?.spec().id().to_owned();
     let Capture {
         mut request,
         caveat,
     } = source.read(RequestFile::into_request)?;
-    let signer = settings.signer(scheme, secret)?;
+    let now = settings.now()?;
+    let signer = signing.signer(&registry, secret)?.with_clock(move || now);
 
     complete_head(&mut request);
     signer

@@ -121,7 +121,7 @@ test("markup in any field stays text", async () => {
   assert.ok((await page.textContent("#request-box .kept")).includes(markup));
   await assertInert();
 
-  const settings = ["now", "origin", "mount-prefix", "key-id", "region", "service"];
+  const settings = await page.$$eval("#settings input[type=text]", (fields) => fields.map(({ id }) => id));
   for (const id of ["request", "entry", "method", "url", "headers", "body", "secret", ...settings]) {
     await press(page, "Valid");
     const isPart = ["method", "url", "headers", "body"].includes(id);

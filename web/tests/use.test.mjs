@@ -85,6 +85,19 @@ test("each line of a signed string has a row of its own", async () => {
   assert.deepEqual(rows.slice(3, 7), ["methodGETLF\n", "path/aLF\n", "queryb=1LF\n", "host:originexample.comLF\n"]);
 });
 
+test("RFC 9421's options hold for signing and for checking", async () => {
+  const request = "GET /a HTTP/1.1\nHost: example.com\nX-Event: 1\n\n";
+  const options = { label: "ours", require: "@path x-event", origin: "https://example.com" };
+  await setFields(page, { request, scheme: "rfc9421", secret: "a2V5", ...options });
+  assert.match((await press(page, "Sign")).text, /ours=\(.*"x-event"/);
+  assert.equal((await press(page, "Check this request")).state, "accepted");
+  await setFields(page, { require: "x-other" });
+  assert.match((await check(page)).headline, /Rejected.*x-other/s);
+  await setFields(page, { scheme: "github" });
+  assert.match((await check(page)).headline, /--require, .* are for rfc9421/);
+  assert.equal(await page.getAttribute("#require", "aria-invalid"), "true");
+});
+
 test("an old capture is accepted at its signed time, which is then stated", async () => {
   await press(page, "Old capture");
   assert.match((await press(page, "Check at the signed time")).headline, /Accepted.*with the time set to/s);

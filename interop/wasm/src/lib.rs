@@ -2,6 +2,8 @@
 //!
 //! Only numbers cross to JavaScript, so text goes through one buffer, a byte at a time.
 
+mod hosted;
+
 use std::{cell::RefCell, error::Error, time::Duration};
 
 use countersign::{

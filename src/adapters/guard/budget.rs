@@ -11,8 +11,6 @@ use std::{
 
 use crate::system::clock::Clock;
 
-pub(super) const DEFAULT_BUDGET: usize = 256 << 20;
-
 /// A body up to this long is never counted, so no flood of large ones can keep it out. It takes no
 /// more than its connection's own buffers do.
 pub(super) const SMALL_BODY: usize = 64 << 10;

@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::budget::Share;
 use crate::{replay::Delivery, system::runtime::within};
 
-/// A request whose handler is running. [`Guard::admit`](super::Guard::admit) makes it.
+/// A request whose handler is running. [`Guard::decide`](super::Guard::decide) makes it.
 ///
 /// Dropping it without a call to [`end`](Self::end) counts as a failure, as when the handler is
 /// cancelled or panics. A webhook's next copy is then let in.
@@ -16,7 +16,7 @@ pub struct InFlight {
     delivery: Option<Box<Delivery>>,
     timeout: Duration,
     /// The body counts against the budget until its handler is done.
-    pub(super) share: Share,
+    _share: Share,
 }
 
 impl InFlight {
@@ -24,7 +24,7 @@ impl InFlight {
         Self {
             delivery: Some(Box::new(delivery)),
             timeout,
-            share: Share::default(),
+            _share: Share::default(),
         }
     }
 
@@ -32,12 +32,15 @@ impl InFlight {
         Self {
             delivery: None,
             timeout: Duration::ZERO,
-            share: Share::default(),
+            _share: Share::default(),
         }
     }
 
     pub(super) fn with_share(self, share: Share) -> Self {
-        Self { share, ..self }
+        Self {
+            _share: share,
+            ..self
+        }
     }
 
     /// Tells the replay store the handler's status. Any 2xx counts as handled.

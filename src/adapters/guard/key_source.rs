@@ -2,17 +2,13 @@
 
 use std::sync::Arc;
 
-use bytes::Bytes;
 use http::Response;
 
-use super::{
-    Guard, Sender, in_flight::InFlight, lookup::Lookup, refusal::handshake_answered,
-    screen::Candidate,
-};
+use super::{Sender, in_flight::InFlight, lookup::Lookup, reason::Reason};
 use crate::{
     ConfigError,
     key_sources::{KeySource, Network, sns::Confirmation},
-    scheme::Handshake,
+    scheme::{Handshake, Spec},
 };
 
 impl Sender {
@@ -37,32 +33,23 @@ impl Sender {
         let is_sns = self.verifier.spec().habits.handshake == Some(Handshake::AwsSns);
         (is_sns && self.responder.is_some()).then(|| Confirmation::read(body))?
     }
-}
 
-impl Guard {
-    /// Unlike other handshakes, this comes after the replay store. Otherwise each copy of a
-    /// captured message would cause a fetch.
+    /// `spec` is pinned to the topic that the request verified for.
     pub(super) async fn confirm(
         &self,
-        Candidate {
-            sender, verifier, ..
-        }: &Candidate<'_>,
+        spec: &Spec,
         confirmation: Confirmation,
         in_flight: InFlight,
-    ) -> Response<Bytes> {
-        let network = match &sender.lookup {
+    ) -> Reason {
+        let network = match &self.lookup {
             Some(Lookup::Source(source)) => source.network.clone(),
             _ => Network::new(),
         };
-        match confirmation.send(verifier.spec(), &network).await {
-            Ok(()) => {
-                in_flight.end(200).await;
-                handshake_answered(sender, Response::default())
-            }
-            Err(error) => {
-                in_flight.end(503).await;
-                self.refuse(sender, error)
-            }
-        }
+        let (status, reason) = match confirmation.send(spec, &network).await {
+            Ok(()) => (200, Reason::Handshake(Response::default())),
+            Err(error) => (503, Reason::Refused(error)),
+        };
+        in_flight.end(status).await;
+        reason
     }
 }

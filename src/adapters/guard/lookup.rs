@@ -113,7 +113,7 @@ pub(super) type Ask<Question, Answer> =
 #[derive(Clone)]
 pub(super) enum Lookup {
     ByKeyId(Ask<Option<String>, Credential>),
-    #[cfg(feature = "key-sources")]
+    #[cfg(feature = "_key-sources")]
     Source(Arc<crate::key_sources::KeySource>),
 }
 

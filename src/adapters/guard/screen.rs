@@ -14,108 +14,28 @@ use crate::{
 };
 
 /// What a sender makes of a head that it does not refuse.
-pub(super) enum Screening<'a> {
+pub(super) enum Screening {
     /// The body will decide.
-    Candidate(Candidate<'a>),
+    Passed,
     /// The request is not signed with this sender's scheme.
     Unsigned(Error),
     /// The request names a credential that does not sign.
     SigningOff,
 }
 
-/// A sender whose checks of the head have passed.
+/// A sender that a request may be from, with what its checks have found so far.
 pub(super) struct Candidate<'a> {
     pub sender: &'a Sender,
     /// The sender's verifier, with any keys and recipient that a look-up supplied.
     pub verifier: Cow<'a, Verifier>,
     pub key_id: Option<String>,
-    tenant: Option<String>,
+    pub tenant: Option<String>,
     /// What the head said, so that it is read only once. `None` if the body is needed to tell.
     claim: Option<Box<Claim<'a>>>,
     /// The credential is unknown, and the keys only make its rejection take as long as any other.
     is_decoy: bool,
     /// The look-up needs the body, so it is still to be done.
     pub awaits_keys: bool,
-}
-
-impl Sender {
-    /// `wrong_origin` is set if the request came to an origin that the guard does not allow.
-    pub(super) async fn screen<'a>(
-        &'a self,
-        head: &'a Request<'a>,
-        extensions: &impl Fn() -> Extensions,
-        wrong_origin: Option<&Error>,
-        timeout: Duration,
-    ) -> Result<Screening<'a>, Error> {
-        let lookup_by_head = self.lookup_by_head();
-        let key_id = match lookup_by_head {
-            Some(_) => self.verifier.key_id(head)?,
-            None => None,
-        };
-        let mut claim = match self
-            .verifier
-            .read_head(head, None)
-            .map(|claim| claim.map(Box::new))
-        {
-            // A request that names a credential is held to that credential's rules, signed or not.
-            Err(error @ Error::MissingSignature { .. }) if key_id.is_none() => {
-                return Ok(Screening::Unsigned(error));
-            }
-            // The tenant may have another recipient than the verifier has.
-            Err(Error::WrongRecipient) if self.tenants.is_some() => Ok(None),
-            // No tenant's keys could save this request, so there is no need to ask.
-            Err(error) if self.tenants.is_some() => return Err(error),
-            read => read,
-        };
-        let mut candidate = Candidate {
-            sender: self,
-            verifier: Cow::Borrowed(&self.verifier),
-            key_id,
-            tenant: None,
-            claim: None,
-            is_decoy: false,
-            awaits_keys: self.lookup.is_some(),
-        };
-        if let Some(ask) = &self.tenants {
-            match answer(ask(to_parts(head, extensions())?), timeout).await? {
-                Some(tenant) => {
-                    if tenant.recipient.is_some() {
-                        // The head was read for another recipient.
-                        claim = Ok(None);
-                    }
-                    candidate.take_tenant(tenant)?;
-                }
-                None => candidate.take_keys(Credential::Unknown)?,
-            }
-        } else if self.verifier.spec().lacks_recipient() {
-            let reason = "the verifier has no recipient, and no tenant look-up to give it one";
-            return Err(Error::unavailable(reason));
-        } else if let Some(ask) = lookup_by_head {
-            match answer(ask(candidate.key_id.clone()), timeout).await? {
-                Credential::SigningOff => return Ok(Screening::SigningOff),
-                credential => candidate.take_keys(credential)?,
-            }
-        }
-        if let Some(error) = wrong_origin
-            && self.verifier.config.settings.origin.is_none()
-        {
-            return Err(error.clone());
-        }
-        candidate.claim = claim?;
-        Ok(Screening::Candidate(candidate))
-    }
-
-    /// The key look-up, if it need not wait for the body.
-    ///
-    /// A key source always waits, since it fetches only for a request that has passed every other
-    /// check. So does a look-up that serves tenants, since some have keys of their own.
-    fn lookup_by_head(&self) -> Option<&Ask<Option<String>, Credential>> {
-        let must_wait = self.tenants.is_some() || self.verifier.spec().habits.key_id_is_in_body;
-        match &self.lookup {
-            Some(Lookup::ByKeyId(ask)) if !must_wait => Some(ask),
-            _ => None,
-        }
-    }
 }
 
 /// What a look-up says of a request's signature.
@@ -125,7 +45,82 @@ pub(super) enum Signing {
     Off,
 }
 
-impl Candidate<'_> {
+impl<'a> Candidate<'a> {
+    pub fn new(sender: &'a Sender) -> Self {
+        Self {
+            sender,
+            verifier: Cow::Borrowed(&sender.verifier),
+            key_id: None,
+            tenant: None,
+            claim: None,
+            is_decoy: false,
+            awaits_keys: sender.lookup.is_some(),
+        }
+    }
+
+    /// `wrong_origin` is set if the request came to an origin that the guard does not allow.
+    pub async fn screen(
+        &mut self,
+        head: &'a Request<'a>,
+        extensions: &impl Fn() -> Extensions,
+        wrong_origin: Option<&Error>,
+        timeout: Duration,
+    ) -> Result<Screening, Error> {
+        let Sender {
+            verifier, tenants, ..
+        } = self.sender;
+        let lookup_by_head = lookup_by_head(self.sender);
+        if lookup_by_head.is_some() {
+            self.key_id = verifier.key_id(head)?;
+        }
+        let read = verifier.read_head(head, None);
+        let mut claim = match read.map(|claim| claim.map(Box::new)) {
+            // A request that names a credential is held to that credential's rules, signed or not.
+            Err(error @ Error::MissingSignature { .. }) if self.key_id.is_none() => {
+                return Ok(Screening::Unsigned(error));
+            }
+            // The tenant may have another recipient than the verifier has.
+            Err(Error::WrongRecipient) if tenants.is_some() => Ok(None),
+            // No tenant's keys could save this request, so there is no need to ask.
+            Err(error) if tenants.is_some() => return Err(error),
+            read => read,
+        };
+        if let Some(ask) = tenants {
+            match answer(ask(to_parts(head, extensions())?), timeout).await? {
+                Some(tenant) => {
+                    if tenant.recipient.is_some() {
+                        // The head was read for another recipient.
+                        claim = Ok(None);
+                    }
+                    self.take_tenant(tenant)?;
+                }
+                None => self.take_keys(Credential::Unknown)?,
+            }
+        } else if verifier.spec().lacks_recipient() {
+            let reason = "the verifier has no recipient, and no tenant look-up to give it one";
+            return Err(Error::unavailable(reason));
+        } else if let Some(ask) = lookup_by_head {
+            match answer(ask(self.key_id.clone()), timeout).await? {
+                Credential::SigningOff => return Ok(Screening::SigningOff),
+                credential => self.take_keys(credential)?,
+            }
+        }
+        if let Some(error) = wrong_origin
+            && verifier.config.settings.origin.is_none()
+        {
+            return Err(error.clone());
+        }
+        self.claim = claim?;
+        Ok(Screening::Passed)
+    }
+
+    /// The verifier, if the checks got far enough to find this request's own keys.
+    pub fn keyed_verifier(&self) -> Option<&Verifier> {
+        let lacks_tenant = self.sender.tenants.is_some() && self.tenant.is_none();
+        let is_keyless = self.is_decoy || self.awaits_keys || self.verifier.ring.keys.is_empty();
+        (!lacks_tenant && !is_keyless).then_some(&*self.verifier)
+    }
+
     /// Does the look-up that had to wait for the body.
     pub async fn look_up(
         &mut self,
@@ -148,7 +143,7 @@ impl Candidate<'_> {
                     credential => self.take_keys(credential)?,
                 }
             }
-            #[cfg(feature = "key-sources")]
+            #[cfg(feature = "_key-sources")]
             Some(Lookup::Source(source)) => {
                 use crate::{key_sources::PATIENCE, system::runtime::within};
 
@@ -157,6 +152,7 @@ impl Candidate<'_> {
                 let found = within(timeout, search).await;
                 let (keyed, key_id) = found.ok_or_else(super::lookup::timed_out)??;
                 (self.verifier, self.key_id) = (Cow::Owned(keyed), key_id);
+                self.awaits_keys = false;
             }
             _ => {}
         }
@@ -251,6 +247,18 @@ impl Candidate<'_> {
             _ => None,
         };
         Ok((verified, arrival))
+    }
+}
+
+/// The key look-up, if it need not wait for the body.
+///
+/// A key source always waits, since it fetches only for a request that has passed every other
+/// check. So does a look-up that serves tenants, since some have keys of their own.
+fn lookup_by_head(sender: &Sender) -> Option<&Ask<Option<String>, Credential>> {
+    let must_wait = sender.tenants.is_some() || sender.verifier.spec().habits.key_id_is_in_body;
+    match &sender.lookup {
+        Some(Lookup::ByKeyId(ask)) if !must_wait => Some(ask),
+        _ => None,
     }
 }
 

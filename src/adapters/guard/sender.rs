@@ -25,7 +25,7 @@ use crate::{
 #[derive(Clone)]
 #[must_use]
 pub struct Sender {
-    pub(super) verifier: Verifier,
+    pub(crate) verifier: Verifier,
     pub(super) lookup: Option<Lookup>,
     pub(super) tenants: Option<Ask<Parts, Option<Tenant>>>,
     pub(super) shared_recipient_warning: Arc<Once>,
@@ -132,7 +132,7 @@ impl Sender {
 
     /// Refuses replays through this check, whatever the scheme. One that signs no time needs a
     /// retention.
-    pub fn with_replay_check(self, check: ReplayCheck) -> Result<Self, ConfigError> {
+    pub fn with_replay_check(self, mut check: ReplayCheck) -> Result<Self, ConfigError> {
         let spec = self.verifier.spec();
         if spec.window().is_none() && !check.has_retention() {
             return Err(ConfigError::setting(
@@ -140,10 +140,9 @@ impl Sender {
                 format!("needs a retention, since {} signs no time", spec.id()),
             ));
         }
-        let check = self
-            .namespace
-            .iter()
-            .fold(check, ReplayCheck::with_namespace);
+        if let Some(namespace) = &self.namespace {
+            check = check.with_namespace(namespace);
+        }
         Ok(Self {
             replay: Some(check),
             checks_only_nonces: false,

@@ -7,7 +7,7 @@ use http::{Response, request::Parts};
 
 use crate::{
     Request,
-    adapters::guard::{Admitted, Guard, chunks_of, leave_verdict},
+    adapters::guard::{Guard, Passed, UnverifiedBody, chunks_of, verdict::leave_verdict},
     transport::service::original_uri,
 };
 
@@ -16,7 +16,7 @@ pub(crate) async fn admit<B>(
     guard: &Guard,
     parts: &mut Parts,
     body: &mut B,
-) -> Result<Admitted, Response<Bytes>>
+) -> Result<Passed<Option<Bytes>>, Response<Bytes>>
 where
     B: http_body::Body<Data = Bytes, Error: Display> + Unpin,
 {
@@ -29,7 +29,9 @@ where
         ..head
     };
     let extensions = || parts.extensions.clone();
-    let admitted = guard.decide(head, extensions, chunks_of(body)).await?;
+    let admitted = guard
+        .pass(head, extensions, chunks_of(body), UnverifiedBody::Left)
+        .await?;
     leave_verdict(admitted.verified.clone(), &mut parts.extensions);
     Ok(admitted)
 }

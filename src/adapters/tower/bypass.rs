@@ -91,7 +91,7 @@ where
                 Ok(admitted) => admitted,
                 Err(answer) => return Ok(answer.map(R::from)),
             };
-            let request = Request::from_parts(parts, admitted.body.map_or(body, B::from));
+            let request = Request::from_parts(parts, admitted.request.map_or(body, B::from));
             let response = match admitted.verified {
                 Some(_) => call_when_ready(free, request).await?,
                 None => call_when_ready(paid, request).await?,

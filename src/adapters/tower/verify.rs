@@ -81,7 +81,7 @@ where
                 Err(answer) => return Ok(answer.map(Body::from)),
             };
             let body = admitted
-                .body
+                .request
                 .map_or_else(|| Body::untouched(body), Body::from);
             let response = inner.call(Request::from_parts(parts, body)).await?;
             admitted.in_flight.end(response.status().as_u16()).await;

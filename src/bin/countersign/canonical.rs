@@ -2,10 +2,14 @@
 
 use std::time::Duration;
 
-use countersign::{Error, conformance::TestKeys};
+use countersign::{
+    Error,
+    conformance::TestKeys,
+    settings::{_reading::seconds, SchemeSettings, SignerSettings, VerifierSettings},
+};
 
 use crate::{
-    options::{SchemeArgs, seconds},
+    definitions::Definitions,
     outcome::Outcome,
     output::{log, print_exact},
     source::Source,
@@ -14,7 +18,9 @@ use crate::{
 #[derive(clap::Args)]
 pub struct Args {
     #[command(flatten)]
-    scheme: SchemeArgs,
+    scheme: SchemeSettings,
+    #[command(flatten)]
+    definitions: Definitions,
     /// For an unsigned request: the Unix time to put in
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     now: Option<Duration>,
@@ -25,25 +31,22 @@ pub struct Args {
     source: Source,
 }
 
-pub fn run(args: &Args) -> Outcome {
-    let scheme = args.scheme.required()?;
+pub fn run(mut args: Args) -> Outcome {
+    let registry = args.definitions.registry_for(&mut args.scheme)?;
+    let verifier = VerifierSettings::from(args.scheme.clone()).verifier(&registry)?;
     // This command accepts nothing, so it need not refuse an unsigned body.
-    let verifier = args.scheme.verifier(scheme.clone())?.allow_unsigned_body();
+    let verifier = verifier.allow_unsigned_body();
     let mut request = args.source.open()?.into_request()?;
     let mut transcript = verifier.transcript(&request.as_request());
 
     if let Err(missing @ (Error::MissingSignature { .. } | Error::MissingField { .. })) =
         &transcript
     {
-        let signer = args.scheme.signer(
-            scheme,
-            TestKeys::new(verifier.spec(), "canonical")?.signing.into(),
-            None,
-        )?;
-        let signer = args
-            .now
-            .into_iter()
-            .fold(signer, |signer, now| signer.with_clock(move || now));
+        let key = TestKeys::new(verifier.spec(), "canonical")?.signing;
+        let mut signer = SignerSettings::from(args.scheme).signer(&registry, key)?;
+        if let Some(now) = args.now {
+            signer = signer.with_clock(move || now);
+        }
         let unsigned = request.as_request();
         if let Ok(signed) = args.nonce.as_ref().map_or_else(
             || signer.sign(&unsigned),

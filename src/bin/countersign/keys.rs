@@ -3,15 +3,25 @@
 use std::{env, path::PathBuf};
 
 use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Command, FromArgMatches, value_parser};
-use countersign::{Secret, request_file::__cli::to_utf8};
+use countersign::{
+    Secret,
+    request_file::_text::to_utf8,
+    settings::{
+        _reading::{Group, Values, list, text},
+        Problem,
+    },
+};
 use zeroize::Zeroizing;
 
-use crate::{outcome::Fatal, source::read_file};
+use crate::{
+    outcome::Fatal,
+    source::{path, read_file},
+};
 
 const MAX_SECRET_LENGTH: usize = 64 << 10;
 
 /// The keys, in the order of the command line. clap's derived parser would lose that order.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct KeyArgs(Vec<Place>);
 
 /// A secret's text, which unlike a `Secret` can be compared.
@@ -35,6 +45,34 @@ impl KeyArgs {
 
     pub fn places(&self) -> &[Place] {
         &self.0
+    }
+
+    pub fn files_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
+        self.0.iter_mut().filter_map(|place| match place {
+            Place::File(path) => Some(path),
+            Place::Variable(_) => None,
+        })
+    }
+}
+
+impl Group for KeyArgs {
+    fn read(&mut self, values: &mut Values) -> Result<(), Problem> {
+        let (mut variables, mut files) = (Vec::new(), Vec::new());
+        values.read(
+            "secret_env",
+            &mut variables,
+            list(|it| text(it).map(Place::Variable)),
+        )?;
+        values.read(
+            "secret_file",
+            &mut files,
+            list(|it| path(it).map(Place::File)),
+        )?;
+        self.0 = match values.position("secret_env") < values.position("secret_file") {
+            true => [variables, files].concat(),
+            false => [files, variables].concat(),
+        };
+        Ok(())
     }
 }
 

@@ -4,11 +4,11 @@ mod canonical;
 mod completions;
 mod conform;
 mod content_type;
+mod definitions;
 mod examples;
 mod explain;
 mod fetch;
 mod keys;
-mod options;
 mod outcome;
 mod output;
 mod probe;
@@ -69,22 +69,22 @@ enum Command {
 
 fn main() -> ExitCode {
     let outcome = match Command::parse() {
-        Command::Verify(args) => verify::run(&args),
-        Command::Explain(args) => explain::run(&args),
-        Command::Sign(args) => sign::run(&args),
-        Command::Canonical(args) => canonical::run(&args),
+        Command::Verify(args) => verify::run(args),
+        Command::Explain(args) => explain::run(args),
+        Command::Sign(args) => sign::run(args),
+        Command::Canonical(args) => canonical::run(args),
         Command::Schemes(args) => schemes::run(&args),
         Command::Vectors(args) => vectors::run(&args),
         Command::Conform(args) => conform::run(&args),
         Command::Serve(args) => serve::run(*args),
-        Command::Probe(args) => probe::run(&args),
+        Command::Probe(args) => probe::run(args),
         Command::Completions(args) => completions::run(&args, Command::command()),
     };
     let status = match outcome {
         Ok(true) => ExitCode::SUCCESS,
         Ok(false) => ExitCode::from(1),
         Err(error) => {
-            output::log_fatal(&error);
+            output::log_fatal(&outcome::worded(&error, outcome::flag));
             ExitCode::from(2)
         }
     };

@@ -4,8 +4,6 @@ use std::io::{self, ErrorKind, IsTerminal, Write};
 
 use serde_json::Value;
 
-use crate::outcome::Fatal;
-
 /// Control characters, invisible ones and bytes that are not UTF-8, as escapes.
 pub fn visible(bytes: &[u8]) -> String {
     let mut shown = String::with_capacity(bytes.len() + 1);
@@ -72,7 +70,7 @@ pub fn log(text: &str) {
 }
 
 /// The error that ends the command.
-pub fn log_fatal(error: &Fatal) {
+pub fn log_fatal(error: &str) {
     match tracing::enabled!(tracing::Level::ERROR) {
         true => tracing::error!("error: {error}"),
         false => log(&format!("error: {error}")),

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use countersign::conformance::VectorFile;
 
 use crate::{
-    options::Definitions,
+    definitions::Definitions,
     outcome::{Fatal, Outcome},
     output::print_line,
     source::read_text,

@@ -6,14 +6,18 @@ use std::{
 };
 
 use countersign::{
-    Error, ErrorCode, Field, SignatureScheme, Verified, Verifier, key_sources::KeySource,
+    Error, ErrorCode, Field, Verified, Verifier,
+    key_sources::KeySource,
+    report,
+    settings::{_reading::seconds, KeySourceSettings, VerifierSettings},
 };
-use serde_json::{Value, json};
+
+use serde_json::json;
 
 use crate::{
-    fetch::{self, FetchArgs},
+    definitions::Definitions,
+    fetch,
     keys::KeyArgs,
-    options::{SchemeArgs, Tolerance, seconds},
     outcome::{Fatal, Outcome},
     output::{Colour, log, print, print_json, visible},
     source::{Capture, Source},
@@ -22,16 +26,16 @@ use crate::{
 #[derive(clap::Args)]
 pub struct Args {
     #[command(flatten)]
-    pub scheme: SchemeArgs,
+    pub settings: VerifierSettings,
+    #[command(flatten)]
+    pub definitions: Definitions,
     #[command(flatten)]
     pub keys: KeyArgs,
     #[command(flatten)]
-    pub fetch: FetchArgs,
+    pub fetch: KeySourceSettings,
     /// Verify as of this Unix time, to the millisecond
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
-    now: Option<Duration>,
-    #[command(flatten)]
-    tolerance: Tolerance,
+    pub now: Option<Duration>,
     /// Print one JSON object
     #[arg(long)]
     pub json: bool,
@@ -41,26 +45,28 @@ pub struct Args {
 
 impl Args {
     /// A verifier that has no keys yet.
-    pub fn verifier(&self, scheme: std::sync::Arc<dyn SignatureScheme>) -> Result<Verifier, Fatal> {
-        let verifier = self.tolerance.apply(self.scheme.verifier(scheme)?);
-        Ok(self
-            .now
-            .into_iter()
-            .fold(verifier, |verifier, now| verifier.with_clock(move || now)))
+    pub fn verifier(&mut self) -> Result<Verifier, Fatal> {
+        let registry = self.definitions.registry_for(&mut self.settings.scheme)?;
+        let verifier = self.settings.verifier(&registry)?;
+        Ok(match self.now {
+            Some(now) => verifier.with_clock(move || now),
+            None => verifier,
+        })
     }
 }
 
-pub fn run(args: &Args) -> Outcome {
-    let keyless = args.verifier(args.scheme.required()?)?;
-    let verdict = if args.fetch.is_wanted(&args.keys) {
-        let source = args.fetch.source(keyless.spec())?;
-        judge(args, |capture| with_fetched_keys(&source, keyless, capture))?
+pub fn run(mut args: Args) -> Outcome {
+    let keyless = args.verifier()?;
+    let verdict = if let Some(source) = fetch::source(&args.fetch, &args.keys, keyless.spec())? {
+        judge(&args, |capture| {
+            with_fetched_keys(&source, keyless, capture)
+        })?
     } else {
         let verifier = keyless.with_keys(args.keys.read()?)?;
-        judge(args, |capture| with_given_keys(&verifier, capture))?
+        judge(&args, |capture| with_given_keys(&verifier, capture))?
     };
     if args.json {
-        print_json(&verdict_json(verdict.as_ref()))?;
+        print_json(&json!(report::Verdict::from(verdict.as_ref())))?;
     } else {
         print(verdict_line(verdict.as_ref()))?;
         if let Err(error) = &verdict {
@@ -156,21 +162,6 @@ fn stream(
         }
     }
     Ok(verification.and_then(|open| open.finish()))
-}
-
-pub fn verdict_json(verdict: Result<&Verified, &Error>) -> Value {
-    match verdict {
-        Ok(verified) => json!({
-            "ok": true,
-            "scheme": verified.scheme(),
-            "version": verified.version(),
-            "key_index": verified.key_index(),
-            "covers": verified.covered().map(|field| field.as_str().replace(' ', "_")).collect::<Vec<_>>(),
-        }),
-        Err(error) => {
-            json!({"ok": false, "error": error.code().as_str(), "message": error.to_string()})
-        }
-    }
 }
 
 pub fn verdict_line(verdict: Result<&Verified, &Error>) -> String {

@@ -33,7 +33,11 @@ impl Mistake {
         fix: impl Into<String>,
         undo: impl Fn(&mut Trial<'_>) + 'static,
     ) -> Self {
-        Self::undone_by(Finding::new(cause, message, fix), move |trial| {
+        Self::of(Finding::new(cause, message, fix), undo)
+    }
+
+    pub(super) fn of(finding: Finding, undo: impl Fn(&mut Trial<'_>) + 'static) -> Self {
+        Self::undone_by(finding, move |trial| {
             undo(trial);
             true
         })

@@ -3,7 +3,7 @@
 use super::mistake::{Mistake, edit_field};
 use crate::{
     Field,
-    explain::{Cause, trial::Trial},
+    explain::{Cause, Finding, trial::Trial},
     parse::url::{parse_origin, split_origin, split_port, split_query},
     scheme::{Labelled, Piece, Transcript},
 };
@@ -26,12 +26,10 @@ pub(super) fn prefixes(trial: &Trial<'_>) -> Vec<Mistake> {
     let mut mistakes = Vec::new();
     if trial.settings.mount_prefix.is_some() {
         let message = "The sender signed the whole path, mount prefix included.";
-        mistakes.push(Mistake::new(
-            Cause::PathPrefix,
-            message,
-            "Remove mount_prefix.",
-            |trial| trial.settings.mount_prefix = None,
-        ));
+        let finding = Finding::new(Cause::PathPrefix, message, "Remove mount_prefix.");
+        mistakes.push(Mistake::of(finding.removing("mount_prefix"), |trial| {
+            trial.settings.mount_prefix = None
+        }));
     }
     let ends = path
         .match_indices('/')
@@ -45,14 +43,12 @@ pub(super) fn prefixes(trial: &Trial<'_>) -> Vec<Mistake> {
         let (shown, prefix) = (trial.quote(prefix), prefix.to_owned());
         let (message, fix) = (
             format!("The sender signed the path without its prefix {shown}."),
-            format!("Set mount_prefix to {shown} (--mount-prefix {shown})."),
+            format!("Set mount_prefix to {shown}."),
         );
-        mistakes.push(Mistake::new(
-            Cause::PathPrefix,
-            message,
-            fix,
-            move |trial| trial.settings.mount_prefix = Some(prefix.clone()),
-        ));
+        let finding = Finding::new(Cause::PathPrefix, message, fix).setting("mount_prefix", shown);
+        mistakes.push(Mistake::of(finding, move |trial| {
+            trial.settings.mount_prefix = Some(prefix.clone())
+        }));
     }
     let original = [
         "x-original-uri",
@@ -234,11 +230,9 @@ pub(super) fn origins(trial: &Trial<'_>) -> Vec<Mistake> {
     }
     let mistake = |origin: String| {
         let shown = trial.quote(&origin);
-        let (message, fix) = (
-            format!("The sender signed the origin {shown}."),
-            format!("Set the origin to it (--origin {shown})."),
-        );
-        Mistake::new(Cause::Origin, message, fix, move |trial| {
+        let message = format!("The sender signed the origin {shown}.");
+        let finding = Finding::new(Cause::Origin, message, "Set the origin to it.");
+        Mistake::of(finding.setting("origin", shown), move |trial| {
             trial.settings.origin = Some(origin.clone())
         })
     };

@@ -115,7 +115,7 @@ impl Trial<'_> {
                         false => add(spent, STEP_COST, 1),
                     }
                     let signatures = claim.signatures_for(part, key.algorithm);
-                    key.find_match(sink, signatures, claim.chain.as_deref())
+                    key.find_match(&mut sink, signatures, claim.chain.as_deref())
                         .is_some()
                 })
             })

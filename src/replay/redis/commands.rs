@@ -5,13 +5,14 @@
 
 use std::time::Duration;
 
-use redis::Cmd;
-
 use crate::{
     parse::hex,
     replay::{Entry, Lease, lease::LEASE_DURATION},
     system::clock::millis,
 };
+
+/// A command's name, then its arguments.
+pub(crate) type Command = Vec<String>;
 
 const PREFIX: &str = "countersign:v1:";
 
@@ -27,7 +28,7 @@ local function lengthen(millis)
     if redis.call('PTTL', key) < tonumber(millis) then redis.call('PEXPIRE', key, millis) end
 end";
 
-pub(super) fn claim(entry: Entry, token: [u8; 16]) -> Cmd {
+pub(super) fn claim(entry: Entry, token: [u8; 16]) -> Command {
     let body = "
 if not value then redis.call('SET', key, 'claimed:' .. token, 'PX', ttl) end
 if not value or value == 'claimed:' .. token then return 'claimed' end
@@ -36,17 +37,14 @@ return value == 'finished' and 'finished' or 'duplicate'";
     script(body, entry, &hex::encode(token), &[])
 }
 
-pub(super) fn finish(entry: Entry) -> Cmd {
-    redis::cmd("SET")
-        .arg(key(entry))
-        .arg("finished")
-        .arg("XX")
-        .arg("KEEPTTL")
-        .take()
+pub(super) fn finish(entry: Entry) -> Command {
+    ["SET", &key(entry), "finished", "XX", "KEEPTTL"]
+        .map(String::from)
+        .into()
 }
 
 /// Answers with the entry's token, if there is an entry. One that has none is given `spare_token`.
-pub(super) fn token_of(entry: Entry, spare_token: [u8; 16]) -> Cmd {
+pub(super) fn token_of(entry: Entry, spare_token: [u8; 16]) -> Command {
     let body = "
 if not value then return false end
 local owner = holder or string.match(value, '^claimed:(%x+)$')
@@ -55,7 +53,7 @@ return owner or token";
     script(body, entry, &hex::encode(spare_token), &[])
 }
 
-pub(super) fn lease(lease: Lease) -> Cmd {
+pub(super) fn lease(lease: Lease) -> Command {
     let body = "
 local expires_at, ttl_once_finished = ARGV[3], ARGV[4]
 if not value then redis.call('SET', key, 'leased:' .. token .. ':' .. expires_at, 'PX', ttl) end
@@ -77,7 +75,7 @@ return 'duplicate'";
     )
 }
 
-pub(super) fn renew_lease(lease: Lease) -> Cmd {
+pub(super) fn renew_lease(lease: Lease) -> Command {
     script(
         "if holder == token then lengthen(ttl) end",
         lease.while_leased(),
@@ -88,7 +86,7 @@ pub(super) fn renew_lease(lease: Lease) -> Cmd {
 
 /// A lease has more time left than it was given only if `claim` met it, and that time is kept.
 /// `PEXPIRE` comes first because a full Redis lets a script go on once it has written.
-pub(super) fn finish_lease(lease: Lease) -> Cmd {
+pub(super) fn finish_lease(lease: Lease) -> Command {
     let body = "
 local now, lease_duration = tonumber(ARGV[3]), tonumber(ARGV[4])
 if value and holder ~= token then return true end
@@ -107,7 +105,7 @@ return true";
     )
 }
 
-pub(super) fn release_lease(lease: Lease) -> Cmd {
+pub(super) fn release_lease(lease: Lease) -> Command {
     script(
         "if holder == token then redis.call('DEL', key) end return true",
         lease.while_leased(),
@@ -118,12 +116,12 @@ pub(super) fn release_lease(lease: Lease) -> Cmd {
 
 /// Takes back a `claim` or `lease` that got no answer. It answers true only once it has found that
 /// command's work, because the command may still be on its way.
-pub(super) fn undo(entry: Entry, token: [u8; 16]) -> Cmd {
+pub(super) fn undo(entry: Entry, token: [u8; 16]) -> Command {
     release(entry, &hex::encode(token))
 }
 
 /// Removes the entry only if it has this token.
-pub(super) fn release(entry: Entry, token: &str) -> Cmd {
+pub(super) fn release(entry: Entry, token: &str) -> Command {
     script(
         "return (holder == token or value == 'claimed:' .. token) and redis.call('DEL', key)",
         entry,
@@ -133,13 +131,13 @@ pub(super) fn release(entry: Entry, token: &str) -> Cmd {
 }
 
 /// Goes the way of every other script, to the node that holds this key, and changes nothing.
-pub(super) fn ping(key: [u8; 16]) -> Cmd {
+pub(super) fn ping(key: [u8; 16]) -> Command {
     probe("return true", key)
 }
 
 /// As [`ping`], and also runs each command that the other scripts use, on an entry that it then
 /// removes. `SET` comes first because a full Redis lets a script go on once it has written.
-pub(super) fn rehearse(key: [u8; 16]) -> Cmd {
+pub(super) fn rehearse(key: [u8; 16]) -> Command {
     let body = "
 redis.call('SET', key, 'claimed', 'PX', ttl)
 redis.call('PTTL', key)
@@ -150,20 +148,16 @@ return true";
 }
 
 /// If the script stops half-way, what it wrote expires in a millisecond.
-fn probe(body: &str, key: [u8; 16]) -> Cmd {
+fn probe(body: &str, key: [u8; 16]) -> Command {
     let entry = Entry::new(key, Duration::ZERO, Duration::ZERO);
     script(body, entry, "", &[])
 }
 
-fn script(body: &str, entry: Entry, token: &str, more_millis: &[u64]) -> Cmd {
-    let mut command = redis::cmd("EVAL");
-    command
-        .arg(format!("{PRELUDE}\n{body}"))
-        .arg(1)
-        .arg(key(entry))
-        .arg(token);
+fn script(body: &str, entry: Entry, token: &str, more_millis: &[u64]) -> Command {
+    let script = format!("{PRELUDE}\n{body}");
+    let mut command = vec!["EVAL".into(), script, "1".into(), key(entry), token.into()];
     for &number in [millis(entry.time_to_live())].iter().chain(more_millis) {
-        command.arg(number.min(MAX_MILLIS));
+        command.push(number.min(MAX_MILLIS).to_string());
     }
     command
 }

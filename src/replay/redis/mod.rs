@@ -1,28 +1,16 @@
 //! A store that several instances share.
 
-mod aliases;
-mod cluster;
+#[cfg(feature = "redis")]
+mod client;
 mod commands;
-mod connection;
-mod endpoint;
-mod failure;
-mod info;
-mod survey;
-#[cfg(feature = "redis-tls")]
-mod tls;
-mod url;
+mod link;
 
 use std::{error::Error, fmt, time::Duration};
 
-use connection::{Answer, Connection};
-use info::Info;
-use redis::Cmd;
+use commands::Command;
+use link::{Answer, Carrier, Link};
 
 use super::{Entry, Lease, Outcome, ReplayStore, StoreFuture, holder::new_token};
-use crate::ConfigError;
-
-/// Even in a cluster of two, so many random keys all lie on one node only once in 2^64 times.
-const PINGS_TO_FIND_CLUSTER: u32 = 64;
 
 /// A replay store in Redis 6 or later, for several instances. It needs a Tokio runtime.
 ///
@@ -34,7 +22,7 @@ const PINGS_TO_FIND_CLUSTER: u32 = 64;
 /// reached the replica.
 #[derive(Clone)]
 pub struct RedisStore {
-    connection: Connection,
+    link: Link,
 }
 
 impl RedisStore {
@@ -44,16 +32,26 @@ impl RedisStore {
     /// from a root that the system trusts. A cluster's other nodes may have one for the address
     /// that they announce instead. If the process has no default rustls provider when the store
     /// first connects, the store installs `aws-lc-rs`.
-    pub fn new(url: &str) -> Result<Self, ConfigError> {
-        Ok(Self {
-            connection: Connection::new(url::parse(url)?, Duration::from_secs(1)),
-        })
+    #[cfg(feature = "redis")]
+    pub fn new(url: &str) -> Result<Self, crate::ConfigError> {
+        client::Client::new(url).map(|client| Self::over(Carrier::Client(client)))
+    }
+
+    #[cfg(feature = "_host")]
+    pub(crate) fn over_host(send: fn(Command) -> crate::system::host::Answer<link::Reply>) -> Self {
+        Self::over(Carrier::Host(send))
+    }
+
+    fn over(carrier: Carrier) -> Self {
+        let timeout = Duration::from_secs(1);
+        let link = Link { carrier, timeout };
+        Self { link }
     }
 
     /// Sets how long one command may take, connecting included: 1 second by default.
     #[must_use]
     pub fn with_timeout(mut self, timeout: Duration) -> Self {
-        self.connection.timeout = timeout;
+        self.link.timeout = timeout;
         self
     }
 
@@ -63,7 +61,7 @@ impl RedisStore {
     /// unanswered. It writes nothing, so a full Redis passes: a readiness probe should call
     /// [`check_ready`](ReplayStore::check_ready).
     pub async fn ping(&self) -> Result<(), Box<dyn Error + Send + Sync>> {
-        self.connection.run(&commands::ping(new_token()?)).await
+        self.run(commands::ping(new_token()?)).await
     }
 
     /// Whether Redis may drop live entries to make room: it has a `maxmemory`, and its policy is
@@ -71,11 +69,29 @@ impl RedisStore {
     ///
     /// This needs the `INFO` command, which requests do not. So an error means only that the answer
     /// is unknown. It holds no password.
+    #[cfg(feature = "redis")]
+    // Without `_host` there is one carrier.
+    #[allow(clippy::infallible_destructuring_match)]
     pub async fn may_evict(&self) -> Result<bool, Box<dyn Error + Send + Sync>> {
-        let mut servers = Info::of_each_server(&self.connection).await?;
+        /// Even in a cluster of two, so many random keys all lie on one node only once in 2^64 times.
+        const PINGS_TO_FIND_CLUSTER: u32 = 64;
+
+        let client = match &self.link.carrier {
+            Carrier::Client(client) => client,
+            #[cfg(feature = "_host")]
+            Carrier::Host(_) => return Err("a host's Redis is not asked".into()),
+        };
+        let ask = || client::Info::of_each_server(client, self.link.timeout);
+        let mut servers = ask().await?;
         if matches!(&servers[..], [only] if only.is_cluster_node()) {
-            self.find_cluster().await?;
-            servers = Info::of_each_server(&self.connection).await?;
+            // Only a redirect shows that there are other nodes to talk to, so this tries to cause one.
+            for _ in 0..PINGS_TO_FIND_CLUSTER {
+                if client.has_found_cluster() {
+                    break;
+                }
+                self.ping().await?;
+            }
+            servers = ask().await?;
         }
         for server in servers {
             if server.may_evict()? {
@@ -85,33 +101,25 @@ impl RedisStore {
         Ok(false)
     }
 
-    /// Only a redirect shows that there are other nodes to talk to, so this tries to cause one.
-    async fn find_cluster(&self) -> Answer<()> {
-        for _ in 0..PINGS_TO_FIND_CLUSTER {
-            if self.connection.has_found_cluster() {
-                break;
-            }
-            self.ping().await?;
-        }
-        Ok(())
+    async fn run(&self, command: Command) -> Answer<()> {
+        self.link.run(command).await.map(drop)
     }
 
     /// Runs a command that takes a key. If it gets no answer the request is refused, so the key
     /// must not stay taken.
-    async fn take(&self, command: Cmd, undo: Cmd) -> Answer<Outcome> {
-        let outcome: String = self.connection.run_or_follow_up(&command, undo).await?;
-        Ok(match outcome.as_str() {
-            "claimed" => Outcome::Claimed,
-            "finished" => Outcome::Finished,
-            _ => Outcome::Duplicate,
-        })
+    async fn take(&self, command: Command, undo: Command) -> Answer<Outcome> {
+        match self.link.run_or_follow_up(command, undo).await?.as_deref() {
+            Some("claimed") => Ok(Outcome::Claimed),
+            Some("finished") => Ok(Outcome::Finished),
+            Some("duplicate") => Ok(Outcome::Duplicate),
+            _ => Err("Redis gave a reply that the script never makes".into()),
+        }
     }
 
     /// Runs a command that ends a lease, and sends it again until it is answered.
-    async fn end(&self, command: Cmd) -> Answer<()> {
-        self.connection
-            .run_or_follow_up(&command, command.clone())
-            .await
+    async fn end(&self, command: Command) -> Answer<()> {
+        let ended = self.link.run_or_follow_up(command.clone(), command);
+        ended.await.map(drop)
     }
 }
 
@@ -125,7 +133,7 @@ impl ReplayStore for RedisStore {
     }
 
     fn finish(&self, entry: Entry) -> StoreFuture<'_, ()> {
-        Box::pin(async move { self.connection.run(&commands::finish(entry)).await })
+        Box::pin(self.run(commands::finish(entry)))
     }
 
     /// A plain `DEL` that was sent twice could remove another request's entry, and the cluster
@@ -133,8 +141,8 @@ impl ReplayStore for RedisStore {
     fn release(&self, entry: Entry) -> StoreFuture<'_, ()> {
         Box::pin(async move {
             let question = commands::token_of(entry, new_token()?);
-            match self.connection.run::<Option<String>>(&question).await? {
-                Some(token) => self.connection.run(&commands::release(entry, &token)).await,
+            match self.link.run(question).await? {
+                Some(token) => self.run(commands::release(entry, &token)).await,
                 None => Ok(()),
             }
         })
@@ -148,7 +156,7 @@ impl ReplayStore for RedisStore {
     }
 
     fn renew_lease(&self, lease: Lease) -> StoreFuture<'_, ()> {
-        Box::pin(async move { self.connection.run(&commands::renew_lease(lease)).await })
+        Box::pin(self.run(commands::renew_lease(lease)))
     }
 
     fn finish_lease(&self, lease: Lease) -> StoreFuture<'_, ()> {
@@ -163,7 +171,7 @@ impl ReplayStore for RedisStore {
     /// silent, full or read-only, or forbids a command that requests need. In a cluster it fails
     /// as often as requests do.
     fn check_ready(&self) -> StoreFuture<'_, ()> {
-        Box::pin(async { self.connection.run(&commands::rehearse(new_token()?)).await })
+        Box::pin(async { self.run(commands::rehearse(new_token()?)).await })
     }
 }
 
@@ -171,7 +179,7 @@ impl ReplayStore for RedisStore {
 impl fmt::Debug for RedisStore {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("RedisStore")
-            .field("timeout", &self.connection.timeout)
+            .field("timeout", &self.link.timeout)
             .finish_non_exhaustive()
     }
 }

@@ -2,6 +2,7 @@
 
 mod actix;
 mod axum;
+mod echo;
 mod lambda;
 mod poem;
 mod rocket;
@@ -12,12 +13,13 @@ use std::{
     sync::LazyLock,
 };
 
-use countersign::{Verified, adapters::Guard};
+use countersign::adapters::Guard;
+use echo::{asked_status, echo};
 use tokio::{runtime::Runtime, task::AbortHandle};
 
 pub use self::{
     actix::{actix_handler, serve_actix},
-    axum::axum_app,
+    axum::{axum_app, endless, start},
     lambda::{Event, lambda_handler},
     poem::serve_poem,
     rocket::{quiet_rocket, serve_rocket},
@@ -89,12 +91,12 @@ impl Framework {
     pub fn start(self, guard: impl Into<Guard>) -> Server {
         let guard = guard.into();
         match self {
-            Axum => axum::start(axum_app(guard)),
+            Axum => axum::serve(axum_app(guard)),
             Actix => actix::start(guard),
             Poem => poem::start(guard),
             Rocket => rocket::start(guard),
             Salvo => salvo::start(guard),
-            Lambda(event) => axum::start(lambda::gateway(event, guard)),
+            Lambda(event) => axum::serve(lambda::gateway(event, guard)),
         }
     }
 }
@@ -116,16 +118,7 @@ pub fn every<G: Into<Guard>>(guard: impl Fn() -> G) -> [SocketAddr; ALL.len()] {
     each(ALL, guard)
 }
 
-fn echo(verified: Option<&Verified>, body: &[u8]) -> String {
-    let sender = verified.map_or("unverified".into(), |it| {
-        let names = [Some(it.scheme()), it.key_id(), it.tenant()];
-        names.into_iter().flatten().collect::<Vec<_>>().join("/")
-    });
-    format!("{sender}:{}", String::from_utf8_lossy(body))
-}
-
-fn asked_status(x_answer: Option<impl AsRef<[u8]>>) -> http::StatusCode {
-    x_answer.map_or(http::StatusCode::OK, |status| {
-        http::StatusCode::from_bytes(status.as_ref()).unwrap()
-    })
+/// One server, for what no framework could change.
+pub fn one(guard: impl Into<Guard>) -> SocketAddr {
+    crate::wire::serve(axum_app(guard))
 }

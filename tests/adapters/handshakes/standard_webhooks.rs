@@ -63,7 +63,7 @@ fn a_challenge_is_answered_signed_or_not_and_never_reaches_the_handler() {
 #[test]
 fn a_challenge_is_answered_only_on_request() {
     let verifier = Verifier::new(StandardWebhooks, whsec(NEW)).unwrap();
-    let reply = send(serve(axum_app(verifier)), &challenged(post("/", "")));
+    let reply = send(one(verifier), &challenged(post("/", "")));
     assert_eq!(
         (reply.status, reply.header("webhook-challenge-response")),
         (401, None)
@@ -72,7 +72,7 @@ fn a_challenge_is_answered_only_on_request() {
 
 #[test]
 fn the_answer_is_never_a_usable_signature() {
-    let server = serve(axum_app(answering(StandardWebhooks, &[whsec(NEW)])));
+    let server = one(answering(StandardWebhooks, &[whsec(NEW)]));
     let event = delivery(NEW, NOW);
     let signed_text = format!("{}.{NOW}.{{}}", header(&event, "webhook-id"));
     let reply = send(
@@ -92,7 +92,7 @@ fn a_public_key_answers_only_with_its_endpoints_id() {
     let pinned = StandardWebhooks.for_endpoint("ep_1");
     let keys = [TestKeys::new(&pinned.spec(), "seed").unwrap().verifying];
     let public = BASE64_STANDARD.decode(&keys[0]["whpk_".len()..]).unwrap();
-    let reply = |sender| send(serve(axum_app(sender)), &challenged(post("/", "")));
+    let reply = |sender| send(one(sender), &challenged(post("/", "")));
     let endpoint_key = [&public[..], b".ep_1"].concat();
     assert_answered(reply(answering(pinned, &keys)), "v2a", &endpoint_key);
     assert_eq!(reply(answering(StandardWebhooks, &keys)).status, 403);
@@ -114,7 +114,7 @@ fn a_signed_challenge_is_answered_under_the_key_that_it_is_for() {
         Guard::new(keyed(OLD).with_tenant_lookup(tenant)),
         Guard::new(keyed(OLD)).or(keyed(NEW)),
     ] {
-        let reply = send(serve(axum_app(guard)), &challenged(delivery(NEW, NOW)));
+        let reply = send(one(guard), &challenged(delivery(NEW, NOW)));
         assert_answered(reply, "v1", NEW);
     }
 }
@@ -127,7 +127,7 @@ fn one_event_reaches_each_of_two_endpoints_that_share_a_key_and_a_store_once() {
     for scheme in [first, second] {
         let signer = Signer::new(scheme.clone(), &*keys.signing).unwrap();
         let event = signed_with_nonce(&signer, "msg_for_both", post("/", "{}"));
-        let server = serve(axum_app(Verifier::new(scheme, &*keys.verifying).unwrap()));
+        let server = one(Verifier::new(scheme, &*keys.verifying).unwrap());
         assert_eq!([0, 1].map(|_| send(server, &event).status), [200, 401]);
     }
 }

@@ -9,7 +9,7 @@ use std::{
     sync::{Arc, Mutex, MutexGuard, PoisonError},
 };
 
-use tokio::sync::oneshot;
+use futures_channel::oneshot;
 
 use crate::{ConfigError, Error, parse::url::split_query};
 
@@ -29,7 +29,7 @@ impl Registrations {
             return refuse("must start with / and have no query");
         }
         let mut waiting = self.lock();
-        waiting.retain(|_, waiter| !waiter.is_closed());
+        waiting.retain(|_, waiter| !waiter.is_canceled());
         if waiting.contains_key(path) {
             return refuse("is already waiting for a key");
         }

@@ -12,9 +12,10 @@ use std::{
 
 use command::Command;
 use countersign::conformance::{Report, Runner};
+use countersign::settings::_reading::seconds;
 
 use crate::{
-    options::{Definitions, find_scheme, seconds},
+    definitions::{Definitions, find_scheme},
     outcome::{Fatal, Outcome},
     output::{log, print_json},
     vectors::read_vectors,
@@ -69,15 +70,15 @@ pub fn run(args: &Args) -> Outcome {
 }
 
 fn runner(args: &Args) -> Result<Runner, Fatal> {
-    let (registry, files) = args.definitions.load()?;
-    let id = match (&args.scheme, &files[..]) {
+    let (registry, own_ids) = args.definitions.load()?;
+    let id = match (&args.scheme, &own_ids[..]) {
         (Some(id), _) => id,
-        (None, [only]) => &only.id,
+        (None, [only]) => only,
         _ => return Err("--scheme is required; `countersign schemes` lists the ids".into()),
     };
     let scheme = find_scheme(&registry, id)?;
     // A file may replace a built-in scheme, and then the built-in vectors are not its own.
-    let mut runner = if files.iter().any(|file| file.id == *id) {
+    let mut runner = if own_ids.contains(id) {
         Runner::new(scheme)?
     } else {
         Runner::builtin(id)?

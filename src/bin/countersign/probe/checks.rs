@@ -1,12 +1,10 @@
 //! One good request and several bad ones, and what each answer means.
 
-use std::{
-    sync::Arc,
-    time::{Duration, UNIX_EPOCH},
-};
+use std::time::{Duration, UNIX_EPOCH};
 
 use countersign::{
-    Error, Field, OwnedRequest, SignatureScheme, Signer, conformance::TestKeys, scheme::NonceUse,
+    Error, Field, OwnedRequest, Registry, Signer, Verifier, conformance::TestKeys,
+    scheme::NonceUse, settings::SignerSettings,
 };
 
 use super::{
@@ -14,16 +12,16 @@ use super::{
     refusal,
     report::{Fault, Report},
 };
-use crate::{options::SchemeArgs, outcome::Fatal};
+use crate::outcome::Fatal;
 
 /// This is longer than any window, and than the hour that a presigned URL lives.
 const STALE_BY: Duration = Duration::from_secs(2 * 3600);
 const MAX_PREFIX_SEGMENTS: usize = 4;
 
 pub struct Checks<'a> {
-    pub options: &'a SchemeArgs,
-    pub key_id: Option<&'a str>,
-    pub scheme: Arc<dyn SignatureScheme>,
+    pub settings: &'a SignerSettings,
+    pub registry: &'a Registry,
+    pub keyless: Verifier,
     pub signer: Signer,
     pub request: OwnedRequest,
     pub endpoint: Endpoint,
@@ -81,11 +79,8 @@ impl Checks<'_> {
     /// The status with which the scheme refuses a bad request. Any key will do, since a missing
     /// signature and a stale time are found before a mismatch.
     fn vendors_status(&self, bad: &OwnedRequest, is_replay: bool) -> Result<u16, Fatal> {
-        let key = TestKeys::new(&self.scheme.spec(), "refusal")?.verifying;
-        let verifier = self
-            .options
-            .verifier(self.scheme.clone())?
-            .with_keys([key])?;
+        let key = TestKeys::new(self.keyless.spec(), "refusal")?.verifying;
+        let verifier = self.keyless.clone().with_keys([key])?;
         let error = if is_replay {
             Error::Replayed
         } else {
@@ -101,12 +96,9 @@ impl Checks<'_> {
         &self,
         genuine: OwnedRequest,
     ) -> Result<Vec<(&'static str, OwnedRequest, Fault)>, Fatal> {
-        let spec = self.scheme.spec();
-        let forger = self.options.signer(
-            self.scheme.clone(),
-            TestKeys::new(&spec, "probe")?.signing.into(),
-            self.key_id,
-        )?;
+        let spec = self.keyless.spec();
+        let wrong_key = TestKeys::new(spec, "probe")?.signing;
+        let forger = self.settings.signer(self.registry, wrong_key)?;
         let anything = |what| {
             Fault::new(
                 "accepts_anything",
@@ -227,7 +219,7 @@ impl Checks<'_> {
             .match_indices('/')
             .map(|(at, _)| at)
             .chain([path.len()])
-            .filter(|&end| end > 0 || self.options.mount_prefix.is_some());
+            .filter(|&end| end > 0 || self.settings.scheme.mount_prefix.is_some());
         for prefix in ends.take(MAX_PREFIX_SEGMENTS).map(|end| &path[..end]) {
             if is_accepted(
                 &self
@@ -268,11 +260,7 @@ impl Checks<'_> {
     }
 
     fn covers(&self, signed: &OwnedRequest, field: Field) -> Result<bool, Fatal> {
-        Ok(self
-            .options
-            .verifier(self.scheme.clone())?
-            .transcript(&signed.as_request())?
-            .covers(field))
+        Ok(self.keyless.transcript(&signed.as_request())?.covers(field))
     }
 
     fn path(&self) -> &str {

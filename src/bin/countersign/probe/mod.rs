@@ -11,22 +11,18 @@ use std::time::Duration;
 use endpoint::Endpoint;
 use report::Report;
 
-use crate::{
-    keys::KeyArgs,
-    options::{SchemeArgs, seconds},
-    outcome::Outcome,
-    source::CurlFlags,
-};
+use countersign::settings::{_reading::seconds, SignerSettings, VerifierSettings};
+
+use crate::{definitions::Definitions, keys::KeyArgs, outcome::Outcome, source::CurlFlags};
 
 #[derive(clap::Args)]
 pub struct Args {
     #[command(flatten)]
-    scheme: SchemeArgs,
+    settings: SignerSettings,
+    #[command(flatten)]
+    definitions: Definitions,
     #[command(flatten)]
     keys: KeyArgs,
-    /// The credential's id, for schemes that send one
-    #[arg(long, value_name = "ID")]
-    key_id: Option<String>,
     /// How long to wait for each answer
     #[arg(long, value_name = "SECONDS", value_parser = seconds, default_value = "8")]
     timeout: Duration,
@@ -39,16 +35,13 @@ pub struct Args {
     flags: CurlFlags,
 }
 
-pub fn run(args: &Args) -> Outcome {
-    let scheme = args.scheme.required()?;
-    let signer = args.scheme.signer(
-        scheme.clone(),
-        args.keys.read_first()?,
-        args.key_id.as_deref(),
-    )?;
+pub fn run(mut args: Args) -> Outcome {
+    let registry = args.definitions.registry_for(&mut args.settings.scheme)?;
+    let keyless = VerifierSettings::from(args.settings.scheme.clone()).verifier(&registry)?;
+    let signer = args.settings.signer(&registry, args.keys.read_first()?)?;
     let mut request = args.flags.request(&args.url)?.into_request_to_send()?;
     let endpoint = Endpoint::new(&request.url, args.timeout)?;
-    let mut report = Report::new(&scheme.spec());
+    let mut report = Report::new(keyless.spec());
 
     let names_only_an_origin = matches!(request.as_request().target(), "" | "/");
     if report.is_connection_test && names_only_an_origin {
@@ -59,9 +52,9 @@ pub fn run(args: &Args) -> Outcome {
         }
     }
     checks::Checks {
-        options: &args.scheme,
-        key_id: args.key_id.as_deref(),
-        scheme,
+        settings: &args.settings,
+        registry: &registry,
+        keyless,
         signer,
         request,
         endpoint,

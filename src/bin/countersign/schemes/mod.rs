@@ -2,15 +2,13 @@
 
 mod text;
 
-use std::sync::Arc;
-
 use countersign::{
-    Registry, SignatureScheme,
+    Registry,
     report::{SchemeDescription, SchemeSummary},
 };
 
 use crate::{
-    options::{Definitions, find_scheme},
+    definitions::{Definitions, find_scheme},
     outcome::Outcome,
     output::{log, print_json, print_line},
 };
@@ -43,10 +41,6 @@ pub fn run(args: &Args) -> Outcome {
         print_line(&line)?;
     }
     Ok(true)
-}
-
-pub fn names_a_key_id(scheme: &Arc<dyn SignatureScheme>) -> Option<bool> {
-    scheme.spec()._names_key_id()
 }
 
 fn list(registry: &Registry, as_json: bool) -> Outcome {

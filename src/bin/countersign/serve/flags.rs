@@ -2,7 +2,11 @@
 
 use std::{num::NonZeroUsize, time::Duration};
 
-use crate::options::seconds;
+use countersign::settings::{
+    _reading::{Group, Values, parsed, seconds, some, text, timeout},
+    Problem,
+};
+use serde_json::Value;
 
 pub const LIMITS: &str = "Limits";
 
@@ -27,6 +31,19 @@ pub enum LogFormat {
     Detailed,
 }
 
+impl Group for ProcessArgs {
+    fn read(&mut self, values: &mut Values) -> Result<(), Problem> {
+        values.read("listen", &mut self.listen, some(text))?;
+        values.read("admin_listen", &mut self.admin_listen, some(text))?;
+        values.read("log_format", &mut self.log_format, some(log_format))
+    }
+}
+
+fn log_format(value: &Value) -> Result<LogFormat, String> {
+    clap::ValueEnum::from_str(&text(value)?, false)
+        .map_err(|_| "must be one of text, json, detailed".into())
+}
+
 impl ProcessArgs {
     pub fn or(self, fallback: Self) -> Self {
         Self {
@@ -41,7 +58,7 @@ impl ProcessArgs {
 #[command(next_help_heading = LIMITS)]
 pub struct ConnectionArgs {
     /// The most client connections to hold
-    #[arg(long, value_name = "COUNT", default_value = "1024")]
+    #[arg(long, value_name = "COUNT", value_parser = count, default_value = "1024")]
     pub max_connections: NonZeroUsize,
     /// How long a connection may wait for a request; keep it above your load balancer's
     #[arg(long, value_name = "SECONDS", value_parser = timeout, default_value = "120")]
@@ -57,14 +74,32 @@ pub struct ConnectionArgs {
     pub shutdown_delay: Duration,
 }
 
+impl Group for ConnectionArgs {
+    fn read(&mut self, values: &mut Values) -> Result<(), Problem> {
+        values.read("max_connections", &mut self.max_connections, parsed(count))?;
+        values.read("idle_timeout", &mut self.idle_timeout, parsed(timeout))?;
+        values.read("header_timeout", &mut self.header_timeout, parsed(timeout))?;
+        values.read("send_timeout", &mut self.send_timeout, parsed(timeout))?;
+        values.read(
+            "shutdown_delay",
+            &mut self.shutdown_delay,
+            parsed(timeout_or_zero),
+        )
+    }
+}
+
+/// What these flags come to when none is given, which is where a file starts from too.
+pub fn defaults<T: clap::Args>() -> T {
+    let none = T::augment_args(clap::Command::new("serve")).get_matches_from(["serve"]);
+    T::from_arg_matches(&none).expect("no flag of these is required")
+}
+
+fn count(text: &str) -> Result<NonZeroUsize, &'static str> {
+    text.parse().map_err(|_| "expected a whole number, from 1")
+}
+
 pub fn timeout_or_zero(text: &str) -> Result<Duration, &'static str> {
     (seconds(text).ok())
         .filter(|limit| limit.as_secs() <= 86_400)
         .ok_or("expected a number of seconds, from 0 to 86400")
-}
-
-pub fn timeout(text: &str) -> Result<Duration, &'static str> {
-    Some(seconds(text)?)
-        .filter(|limit| !limit.is_zero() && limit.as_secs() <= 86_400)
-        .ok_or("expected more than 0 and at most 86400 seconds")
 }

@@ -9,14 +9,13 @@ use std::{
 };
 
 use bytes::Bytes;
-use countersign::Verified;
+use countersign::{Error, Verified, adapters::Decision};
 use http::{Request, StatusCode, request::Parts};
 use serde_json::json;
 
 use super::{
     capacity::{Seat, Seats, Uploads},
     connection::{Handler, RequestBody},
-    explain::{Allowance, Recording},
     head, logs,
     metrics::Metrics,
     proxy::add_verdict,
@@ -29,7 +28,6 @@ use super::{
 pub struct Gate {
     routes: RwLock<Arc<Routes>>,
     is_stopping: AtomicBool,
-    explanations: Allowance,
     uploads: Uploads,
     pub seats: Seats,
     pub metrics: Metrics,
@@ -40,7 +38,6 @@ impl Gate {
         Self {
             routes: RwLock::new(Arc::new(routes)),
             is_stopping: AtomicBool::new(false),
-            explanations: Allowance::new(),
             uploads: Uploads::default(),
             seats: Seats::default(),
             metrics: Metrics::new(),
@@ -77,46 +74,61 @@ impl Gate {
         };
         head::remove_path_headers(&mut head.headers, &route.trusted_path_headers);
 
-        let mut body = match route.explains {
-            true => Recording::with_copy(body, &head, &self.explanations),
-            false => Recording::without_copy(body),
-        };
-        let (verdict, reply) = self.judge(route, head, &mut body).await;
-        let (status, length) = (reply.status(), body.source().length());
-        record.end(&self.metrics, Some(route), &verdict, status, length);
-        if let Verdict::Rejected(error) = &verdict
-            && route.explains
-        {
-            Box::pin(body.explain(route, error)).await;
-        }
+        let (verdict, reply) = self.judge(route, head, body).await;
+        record.end(
+            &self.metrics,
+            Some(route),
+            &verdict,
+            reply.status(),
+            body.length(),
+        );
         reply
     }
 
-    async fn judge(
-        &self,
-        route: &Route,
-        head: Parts,
-        body: &mut Recording<'_>,
-    ) -> (Verdict, Reply) {
-        if route.passes_preflights && head::is_preflight(&head) && body.source().is_absent() {
+    async fn judge(&self, route: &Route, head: Parts, body: &mut RequestBody) -> (Verdict, Reply) {
+        if route.passes_preflights && head::is_preflight(&head) && body.is_absent() {
             let request = Request::from_parts(head, Bytes::new());
             return Box::pin(self.pass_unverified(route, request)).await;
         }
-        let request = Request::from_parts(head, &mut *body);
-        let (mut request, in_flight) = match route.guard.admit(request).await {
-            Ok(admitted) => admitted,
-            Err(mut answer) => return (Verdict::of_guard(&mut answer), answer.map(Content::from)),
-        };
-        let (verdict, reply) = match request.extensions_mut().remove::<Verified>() {
-            Some(verified) => {
-                body.source().note_verified();
+        let (verdict, response) = match route
+            .guard
+            .decide(Request::from_parts(head, &mut *body))
+            .await
+        {
+            Decision::Admitted {
+                request,
+                verified,
+                in_flight,
+                ..
+            } => {
+                body.note_verified();
                 let reply = pass_on(route, request, Some(&verified), None).await;
-                (Verdict::Verified(verified), reply)
+                in_flight.end(reply.status().as_u16()).await;
+                return (Verdict::Verified(verified), reply);
             }
-            None => self.pass_unverified(route, request).await,
+            Decision::Unverified {
+                request, in_flight, ..
+            } => {
+                let (verdict, reply) = self.pass_unverified(route, request).await;
+                in_flight.end(reply.status().as_u16()).await;
+                return (verdict, reply);
+            }
+            Decision::Handshake { response, .. } => (Verdict::Handshake, response),
+            Decision::Duplicate { response, .. } => {
+                (Verdict::Rejected(Error::Replayed, None), response)
+            }
+            Decision::Shed {
+                error, response, ..
+            } => (Verdict::Shed(error), response),
+            Decision::Refused {
+                error,
+                response,
+                _explanation,
+                ..
+            } => (Verdict::Rejected(error, _explanation), response),
+            _ => unreachable!("the command is built with its own library"),
         };
-        in_flight.end(reply.status().as_u16()).await;
-        (verdict, reply)
+        (verdict, response.map(Content::from))
     }
 
     async fn pass_unverified(&self, route: &Route, request: Request<Bytes>) -> (Verdict, Reply) {

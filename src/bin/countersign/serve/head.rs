@@ -88,7 +88,7 @@ pub fn settle(head: &mut Parts) -> Result<(), Refusal> {
 }
 
 /// The bytes of the target and of the headers' names and values.
-pub fn length_of(head: &Parts) -> usize {
+fn length_of(head: &Parts) -> usize {
     let target = head.uri.path_and_query().map_or(0, |it| it.as_str().len());
     let headers = head.headers.iter();
     headers.fold(target, |sum, (name, value)| {

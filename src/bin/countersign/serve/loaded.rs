@@ -6,10 +6,13 @@ use super::{
     capacity::Files,
     config::{Lines, Settings, locate},
     flags::ConnectionArgs,
-    route::{Route, RouteMaker, Shared},
+    route::{Remade, Route, RouteMaker, Shared},
     routes::Routes,
 };
 use crate::outcome::Fatal;
+
+const LOST_ENTRIES: &str =
+    "the replay store or namespace has changed, so earlier entries do not count";
 
 pub struct Loaded {
     entries: Vec<Entry>,
@@ -31,26 +34,32 @@ impl Loaded {
         for route in settings.routes {
             let lines = route.lines;
             let located = |error| locate(lines.as_ref(), error);
-            let warn = |text: &str| tracing::warn!("warning: {}", locate(lines.as_ref(), text));
+            let warn = |warning: Fatal| tracing::warn!("warning: {}", located(warning));
 
-            let maker = RouteMaker::new(route.pattern, route.forwarding, route.guard, &mut shared);
+            let maker = RouteMaker::new(route.pattern, route.forwarding, route.access, &mut shared);
             let mut maker = maker.map_err(located)?;
             for entry in earlier.iter().flat_map(|it| &it.entries) {
-                maker.succeed(&entry.maker).into_iter().for_each(warn);
+                maker.retire_keys_of(&entry.maker);
+                if maker.loses_entries_of(&entry.maker) {
+                    warn(LOST_ENTRIES.into());
+                }
             }
             let latest = maker.make().map_err(located)?;
-            maker.check_expectation().map_err(located)?;
+            maker.check_expectation(&latest).map_err(located)?;
 
-            maker.warnings().for_each(warn);
+            for warning in maker.warnings() {
+                warn(warning.into());
+            }
             if let Some(other) = entries
                 .iter()
                 .find(|it| maker.swallows_events_of(&it.maker))
             {
-                warn(&format!(
+                let warning = format!(
                     "this route has the same sender as {}, so an event that is sent to both is \
                      passed on once: give one a namespace if each must get it",
                     other.maker.pattern.name
-                ));
+                );
+                warn(warning.into());
             }
             entries.push(Entry {
                 maker,
@@ -71,7 +80,7 @@ impl Loaded {
     /// Starts to wait for the keys that handshakes are to deliver.
     pub fn expect_keys(&self) -> Result<(), Fatal> {
         self.entries.iter().try_for_each(|entry| {
-            let expected = entry.maker.expect_key();
+            let expected = entry.maker.expect_key(&entry.latest);
             expected.map_err(|error| locate(entry.lines.as_ref(), error))
         })
     }
@@ -90,7 +99,11 @@ impl Loaded {
     /// Reads the secret files again, and gives `publish` the routes after each change.
     pub fn follow_keys(&mut self, publish: impl Fn(Routes)) {
         for position in 0..self.entries.len() {
-            let Some((route, has_new_keys)) = self.entries[position].maker.follow_keys() else {
+            let Some(Remade {
+                route,
+                has_new_keys,
+            }) = self.entries[position].maker.follow_keys()
+            else {
                 continue;
             };
             self.entries[position].latest = route.clone();

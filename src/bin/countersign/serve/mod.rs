@@ -4,7 +4,6 @@ mod admin;
 mod capacity;
 mod config;
 mod connection;
-mod explain;
 mod flags;
 mod gate;
 mod head;
@@ -34,7 +33,7 @@ use listen::Listeners;
 use loaded::Loaded;
 pub use logs::finish as finish_log;
 use reload::Reloader;
-use route::{ForwardingArgs, GuardArgs};
+use route::{Access, ForwardingArgs, GuardArgs};
 use routing::Pattern;
 
 use crate::{
@@ -80,7 +79,7 @@ pub fn run(args: Args) -> Outcome {
             routes: vec![RouteSettings {
                 pattern: Pattern::everything(),
                 forwarding: args.forwarding,
-                guard: Some(args.guard),
+                access: Access::Guarded(Box::new(args.guard)),
                 lines: None,
             }],
         },

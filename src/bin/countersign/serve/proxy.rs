@@ -6,6 +6,7 @@ use bytes::Bytes;
 use countersign::{
     __http_client::{Connector, HttpClient, client_builder, connector_for, root_cause},
     Verified,
+    settings::Problem,
 };
 use http::{
     HeaderMap, HeaderName, HeaderValue, Request, StatusCode, Uri, Version, uri::PathAndQuery,
@@ -19,7 +20,6 @@ use super::{
     head,
     reply::{Content, Refusal, Relay, Reply},
 };
-use crate::outcome::Fatal;
 
 const SCHEME: HeaderName = HeaderName::from_static("x-countersign-scheme");
 const ROUTE: HeaderName = HeaderName::from_static("x-countersign-route");
@@ -41,10 +41,11 @@ pub struct Upstream {
 }
 
 impl Upstream {
-    pub fn new(url: &str, timeout: Duration, idle_timeout: Duration) -> Result<Self, Fatal> {
-        let (connector, base) = connector_for(url).map_err(|error| format!("--forward {error}"))?;
+    pub fn new(url: &str, timeout: Duration, idle_timeout: Duration) -> Result<Self, Problem> {
+        let refuse = |why: &str| Problem::_new(&["forward"], "", &format!("{{forward}} {why}"));
+        let (connector, base) = connector_for(url).map_err(|why| refuse(&why))?;
         if url.contains(['?', '#']) {
-            return Err("--forward must have no query or fragment".into());
+            return Err(refuse("must have no query or fragment"));
         }
         Ok(Self {
             clients: Arc::default(),

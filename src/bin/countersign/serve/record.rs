@@ -7,13 +7,8 @@ use std::{
     time::{Duration, Instant},
 };
 
-use bytes::Bytes;
-use countersign::{Error, Verified};
-use http::{
-    HeaderName, HeaderValue, Method, Response, StatusCode, Uri,
-    header::{RETRY_AFTER, USER_AGENT},
-    request::Parts,
-};
+use countersign::{Error, Verified, adapters::_Unexplained, explain::Explanation};
+use http::{HeaderName, HeaderValue, Method, StatusCode, Uri, header::USER_AGENT, request::Parts};
 
 use super::{metrics::Metrics, reply::Refusal, route::Route};
 
@@ -105,6 +100,26 @@ impl Record {
             seconds = duration.as_secs_f64(),
             "{method} {path} {status} {verdict}"
         );
+        if let Verdict::Rejected(_, Some(sought)) = verdict {
+            self.log_explanation(path, sought);
+        }
+    }
+
+    fn log_explanation(&self, path: &str, sought: &Sought) {
+        let peer = self.peer;
+        let explanation = match sought {
+            Ok(explanation) => explanation,
+            Err(_Unexplained::Busy) => {
+                return tracing::info!(%peer, "  not explained: the gateway is busy");
+            }
+            Err(why) => return tracing::info!(%peer, "  not explained: {why}"),
+        };
+        for hint in explanation.hints() {
+            tracing::info!(path, %peer, "  hint ({}): {hint}", hint.id());
+        }
+        for finding in explanation.findings() {
+            tracing::info!(path, %peer, "  {}: {finding}", finding.cause());
+        }
     }
 }
 
@@ -126,17 +141,20 @@ fn text_of(value: &Option<HeaderValue>) -> Option<Cow<'_, str>> {
     Some(String::from_utf8_lossy(value.as_ref()?.as_bytes()))
 }
 
-pub fn shortened(text: &str) -> &str {
+fn shortened(text: &str) -> &str {
     let end = text.char_indices().nth(MAX_TEXT_LENGTH);
     end.map_or(text, |(end, _)| &text[..end])
 }
+
+type Sought = Result<Box<Explanation>, _Unexplained>;
 
 pub enum Verdict {
     Verified(Verified),
     /// Let through by a public or optional route.
     Unverified,
     Handshake,
-    Rejected(Error),
+    /// With what the guard found out, if it was to explain.
+    Rejected(Error, Option<Sought>),
     Shed(Error),
     /// Unverified, with no seat left or no room for its body.
     NoRoom,
@@ -144,21 +162,12 @@ pub enum Verdict {
 }
 
 impl Verdict {
-    /// Reads it from an answer that the guard wrote itself.
-    pub fn of_guard(answer: &mut Response<Bytes>) -> Self {
-        match answer.extensions_mut().remove::<Error>() {
-            Some(error) if answer.headers().contains_key(RETRY_AFTER) => Self::Shed(error),
-            Some(error) => Self::Rejected(error),
-            None => Self::Handshake,
-        }
-    }
-
     fn code(&self) -> &'static str {
         match self {
             Self::Verified(_) => "verified",
             Self::Unverified => "unverified",
             Self::Handshake => "handshake",
-            Self::Rejected(error) => error.code().as_str(),
+            Self::Rejected(error, _) => error.code().as_str(),
             Self::Shed(_) | Self::NoRoom => "overloaded",
             Self::Unrouted(refusal) if refusal.status == StatusCode::NOT_FOUND => "no_route",
             Self::Unrouted(_) => "bad_request",
@@ -170,7 +179,7 @@ impl fmt::Display for Verdict {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(self.code())?;
         match self {
-            Self::Rejected(error) | Self::Shed(error) => write!(f, ": {error}"),
+            Self::Rejected(error, _) | Self::Shed(error) => write!(f, ": {error}"),
             Self::Unrouted(refusal) => write!(f, ": {}", refusal.reason),
             Self::NoRoom => f.write_str(": too many unverified requests are being answered"),
             _ => Ok(()),

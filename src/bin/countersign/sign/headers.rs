@@ -1,6 +1,6 @@
 //! A signed request's headers, as curl's `-H` takes them.
 
-use countersign::{OwnedRequest, Signed, request_file::__cli::is_framing};
+use countersign::{OwnedRequest, Signed, request_file::_text::is_framing};
 
 use crate::outcome::Fatal;
 

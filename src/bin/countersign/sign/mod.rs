@@ -5,11 +5,14 @@ mod headers;
 
 use std::time::Duration;
 
-use countersign::{Field, OwnedRequest};
+use countersign::{
+    Field, OwnedRequest,
+    settings::{_reading::seconds, SignerSettings, VerifierSettings},
+};
 
 use crate::{
+    definitions::Definitions,
     keys::KeyArgs,
-    options::{SchemeArgs, seconds},
     outcome::Outcome,
     output::{print, print_exact},
     source::Source,
@@ -18,7 +21,9 @@ use crate::{
 #[derive(clap::Args)]
 pub struct Args {
     #[command(flatten)]
-    scheme: SchemeArgs,
+    settings: SignerSettings,
+    #[command(flatten)]
+    definitions: Definitions,
     #[command(flatten)]
     keys: KeyArgs,
     /// Sign as of this Unix time, to the millisecond
@@ -27,9 +32,6 @@ pub struct Args {
     /// The nonce or delivery id, in place of a random one
     #[arg(long)]
     nonce: Option<String>,
-    /// The credential's id, for schemes that send one
-    #[arg(long, value_name = "ID")]
-    key_id: Option<String>,
     /// Print a curl command, quoted for a POSIX shell
     #[arg(long)]
     curl: bool,
@@ -40,17 +42,12 @@ pub struct Args {
     source: Source,
 }
 
-pub fn run(args: &Args) -> Outcome {
-    let scheme = args.scheme.required()?;
-    let signer = args.scheme.signer(
-        scheme.clone(),
-        args.keys.read_first()?,
-        args.key_id.as_deref(),
-    )?;
-    let signer = args
-        .now
-        .into_iter()
-        .fold(signer, |signer, now| signer.with_clock(move || now));
+pub fn run(mut args: Args) -> Outcome {
+    let registry = args.definitions.registry_for(&mut args.settings.scheme)?;
+    let mut signer = args.settings.signer(&registry, args.keys.read_first()?)?;
+    if let Some(now) = args.now {
+        signer = signer.with_clock(move || now);
+    }
     let capture = args.source.open()?.without_exported_length();
     // The type is settled before signing, since some schemes sign it or branch on it.
     let mut request = if args.curl || args.headers_only {
@@ -59,7 +56,7 @@ pub fn run(args: &Args) -> Outcome {
         capture.into_request()?
     };
     if args.curl {
-        request.url = curl::absolute_url(&request, args.scheme.origin.as_deref())?;
+        request.url = curl::absolute_url(&request, args.settings.scheme.origin.as_deref())?;
     }
     let has_own_host = request.header("host").is_some();
     complete_head(&mut request);
@@ -76,7 +73,8 @@ pub fn run(args: &Args) -> Outcome {
         print(curl::command(&request)?)?;
     } else if args.headers_only {
         // Unless the host may be signed, curl is left to take it from its own URL.
-        let verifier = args.scheme.verifier(scheme)?.allow_unsigned_body();
+        let verifier = VerifierSettings::from(args.settings.scheme).verifier(&registry)?;
+        let verifier = verifier.allow_unsigned_body();
         let transcript = verifier.transcript(&request.as_request())?;
         if !(has_own_host || transcript.covers(Field::Origin) || transcript.covers(Field::Header)) {
             request.remove_header("host");

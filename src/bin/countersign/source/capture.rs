@@ -2,10 +2,7 @@
 
 use std::io::{self, Read};
 
-use countersign::{
-    OwnedRequest,
-    request_file::{__cli, RequestFile},
-};
+use countersign::{OwnedRequest, request_file::RequestFile};
 
 use crate::{content_type, output::log};
 
@@ -18,21 +15,21 @@ pub struct Capture {
 
 impl Capture {
     pub fn new(file: RequestFile<'static>, implied_type: Option<&'static str>) -> Self {
-        let implied_type = implied_type.filter(|_| !__cli::declines_content_type(&file));
+        let implied_type = implied_type.filter(|_| !file.declines_content_type());
         Self { file, implied_type }
     }
 
     /// Lets an export's body stand though it does not fit its length, and says how it differs.
     pub fn excuse_length(&mut self) -> Option<String> {
-        let complaint = __cli::misfit(&self.file)?.to_owned();
-        __cli::drop_length(&mut self.file);
+        let complaint = self.file.length_misfit()?.to_owned();
+        self.file.drop_length();
         Some(complaint)
     }
 
     /// Drops an export's `Content-Length`, since whoever sends the request again will frame it.
     pub fn without_exported_length(mut self) -> Self {
         self.note_wrong_length();
-        __cli::drop_length(&mut self.file);
+        self.file.drop_length();
         self
     }
 
@@ -67,7 +64,7 @@ impl Capture {
 
     /// The request for a server, which may answer 415 unless the body has a type.
     pub fn into_request_to_send(self) -> io::Result<OwnedRequest> {
-        let is_declined = __cli::declines_content_type(&self.file);
+        let is_declined = self.file.declines_content_type();
         let request = self.into_request()?;
         let media_type = content_type::of(&request.body).filter(|_| !is_declined);
         Ok(with_default_type(request, media_type))

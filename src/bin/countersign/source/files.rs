@@ -6,7 +6,7 @@ use std::{
     path::Path,
 };
 
-use countersign::request_file::__cli::{read_at_most, to_utf8};
+use countersign::request_file::_text::{read_at_most, to_utf8};
 
 use crate::outcome::Fatal;
 
@@ -36,4 +36,13 @@ pub fn read_text(path: &Path, limit: usize) -> Result<String, Fatal> {
     let decoded = to_utf8(&read_file(path, limit)?)
         .and_then(|bytes| String::from_utf8(bytes).map_err(|_| "is neither UTF-8 nor UTF-16"));
     Ok(decoded.map_err(|error| format!("{}: the file {error}", name(path)))?)
+}
+
+/// Reads a setting that names a file.
+pub fn path(value: &serde_json::Value) -> Result<std::path::PathBuf, String> {
+    let text = countersign::settings::_reading::text(value)?;
+    match text.is_empty() {
+        true => Err("must not be empty".into()),
+        false => Ok(text.into()),
+    }
 }

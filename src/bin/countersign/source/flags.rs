@@ -5,7 +5,7 @@ use std::{
     path::Path,
 };
 
-use countersign::request_file::__cli::{MAX_WHOLE_BODY, from_flags};
+use countersign::request_file::{_text::MAX_WHOLE_BODY, RequestFile};
 
 use super::{
     capture::Capture,
@@ -51,8 +51,7 @@ impl CurlFlags {
             .as_ref()
             .filter(|_| !self.data.is_empty())
             .map(|body| content_type::of(body).unwrap_or(content_type::FORM));
-        let headers: Vec<&[u8]> = self.headers.iter().map(String::as_bytes).collect();
-        let file = from_flags(self.method.as_deref(), url, &headers, body)?;
+        let file = RequestFile::from_parts(self.method.as_deref(), url, &self.headers, body)?;
         Ok(Capture::new(file, implied_type))
     }
 

@@ -8,8 +8,8 @@ mod flags;
 use std::{io, path::PathBuf};
 
 pub use capture::Capture;
-use countersign::request_file::{__cli::is_url, RequestFile};
-pub use files::{read_file, read_text};
+use countersign::request_file::{_text::is_url, RequestFile};
+pub use files::{path, read_file, read_text};
 pub use flags::CurlFlags;
 
 use crate::{outcome::Fatal, output::log};

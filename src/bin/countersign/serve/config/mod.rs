@@ -1,6 +1,5 @@
 //! `serve --config`.
 
-mod as_flags;
 mod document;
 mod file;
 mod settings;

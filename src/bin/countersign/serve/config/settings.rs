@@ -1,11 +1,12 @@
 //! All that `serve` was told, by flags or by a file.
 
-use super::as_flags::name_settings;
+use countersign::settings::Problem;
+
 use crate::{
-    outcome::{Fatal, settings_blamed_by},
+    outcome::{Fatal, flag, worded},
     serve::{
         flags::{ConnectionArgs, ProcessArgs},
-        route::{ForwardingArgs, GuardArgs},
+        route::{Access, ForwardingArgs},
         routing::Pattern,
     },
 };
@@ -19,8 +20,7 @@ pub struct Settings {
 pub struct RouteSettings {
     pub pattern: Pattern,
     pub forwarding: ForwardingArgs,
-    /// `None` for a public route.
-    pub guard: Option<GuardArgs>,
+    pub access: Access,
     /// `None` if flags describe the route.
     pub lines: Option<Lines>,
 }
@@ -32,15 +32,15 @@ pub struct Lines {
     pub(super) settings: Vec<(String, usize)>,
 }
 
-/// Puts a message about a route in the words of its file, if it has one.
-pub fn locate(lines: Option<&Lines>, error: impl Into<Fatal>) -> Fatal {
-    let error = error.into();
+/// Puts a message about a route in the words of its file, or else of its flags.
+pub fn locate(lines: Option<&Lines>, error: Fatal) -> Fatal {
     let Some(lines) = lines else {
-        return error;
+        return worded(&error, flag).into();
     };
-    let line_of = |name: &&str| lines.settings.iter().find(|(it, _)| it == name);
-    let blamed = settings_blamed_by(&error).iter().find_map(line_of);
+    let line_of = |name| lines.settings.iter().find(|(it, _)| it == name);
+    let problem = error.downcast_ref::<Problem>();
+    let blamed = problem.and_then(|it| it.settings().find_map(line_of));
     let line = blamed.map_or(lines.route, |(_, line)| *line);
-    let message = name_settings(&error.to_string());
+    let message = worded(&error, str::to_owned);
     format!("{}: line {line}: {message}", lines.file).into()
 }

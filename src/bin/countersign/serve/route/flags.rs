@@ -1,63 +1,136 @@
 //! The flags of one route. In a configuration file, each route has its own.
 
-use std::{path::PathBuf, time::Duration};
+use std::{
+    path::{Path, PathBuf},
+    time::Duration,
+};
 
-use countersign::adapters::Guard;
+use countersign::settings::{
+    _reading::{
+        Conflicts, GUARD_CONFLICTS, Group, Values, list, parsed, refuse_conflicts, some, switch,
+        text, timeout,
+    },
+    GuardSettings, KeySourceSettings, Problem,
+};
 use http::HeaderName;
 
-use super::{handshakes::HandshakeArgs, origins::OriginArgs, replays::ReplayArgs};
+use super::{handshakes::HandshakeArgs, redis::RedisArgs};
 use crate::{
-    fetch::FetchArgs,
-    keys::KeyArgs,
-    options::{SchemeArgs, Tolerance},
-    outcome::{About, Fatal},
+    definitions::Definitions,
+    keys::{KeyArgs, Place},
     serve::{
-        flags::{LIMITS, timeout, timeout_or_zero},
+        flags::{LIMITS, timeout_or_zero},
         head::path_header,
         proxy::Upstream,
     },
+    source::path,
 };
 
-/// Who may call the route. A public route has none of these.
-#[derive(clap::Args)]
+/// Those that involve a setting of the gateway's own. The library has the rest.
+const CONFLICTS: &Conflicts = &[
+    ("secret_env", &["secret_dir"]),
+    ("secret_file", &["secret_dir"]),
+    ("secret_dir", &["fetch_keys", "jwks_url"]),
+    ("redis", &["redis_env", "redis_file"]),
+    ("redis_env", &["redis_file"]),
+    ("allow_replays", &["redis", "redis_env", "redis_file"]),
+    ("verify_token_env", &["verify_token_file"]),
+];
+
+/// Who may call the route.
+#[derive(clap::Args, Default)]
 pub struct GuardArgs {
     #[command(flatten)]
-    pub scheme: SchemeArgs,
+    pub settings: GuardSettings,
+    #[command(flatten)]
+    pub definitions: Definitions,
     #[command(flatten)]
     pub keys: KeyArgs,
     /// Read each key id's secret from the file of that name in this directory
-    #[arg(
-        long,
-        value_name = "PATH",
-        group = "key",
-        conflicts_with_all = ["secret-env", "secret-file", "fetch_keys", "jwks_url"]
-    )]
+    #[arg(long, value_name = "PATH", group = "key")]
     pub secret_dir: Option<PathBuf>,
     #[command(flatten)]
-    pub fetch: FetchArgs,
-    #[command(flatten)]
-    pub tolerance: Tolerance,
-    /// Let an unsigned request through, unverified; a bad signature is still refused
-    #[arg(long)]
-    pub optional: bool,
+    pub fetch: KeySourceSettings,
     /// Let a browser's CORS preflight through, unverified
     #[arg(long)]
     pub pass_preflights: bool,
-    /// Let an unsigned X-HTTP-Method-Override or _method stand beside a signed method
-    #[arg(long)]
-    pub allow_method_override: bool,
-    /// Log why a rejected request failed, when there is time to find out
-    #[arg(long)]
-    pub explain: bool,
     #[command(flatten)]
-    pub replays: ReplayArgs,
+    pub redis: RedisArgs,
     #[command(flatten)]
     pub handshakes: HandshakeArgs,
-    #[command(flatten)]
-    pub origins: OriginArgs,
+    #[arg(skip)]
+    pub file_defaults: FileDefaults,
 }
 
-/// How the route's requests are read and passed on.
+/// How a route in a file differs from one that flags describe.
+#[derive(Clone, Default)]
+pub struct FileDefaults {
+    pub acknowledges_webhooks: bool,
+    /// The Redis is the whole file's, so a route that cannot use it is no error.
+    pub inherits_redis: bool,
+}
+
+impl Group for GuardArgs {
+    fn read(&mut self, values: &mut Values) -> Result<(), Problem> {
+        self.settings.read(values)?;
+        self.definitions.read(values)?;
+        Group::read(&mut self.keys, values)?;
+        values.read("secret_dir", &mut self.secret_dir, some(path))?;
+        self.fetch.read(values)?;
+        values.read("pass_preflights", &mut self.pass_preflights, switch)?;
+        self.redis.read(values)?;
+        self.handshakes.read(values)
+    }
+}
+
+impl GuardArgs {
+    pub fn are_in_conflict(one: &str, other: &str) -> bool {
+        let mut conflicts = CONFLICTS.iter().chain(GUARD_CONFLICTS);
+        conflicts.any(|(name, others)| {
+            (*name == one && others.contains(&other)) || (*name == other && others.contains(&one))
+        })
+    }
+
+    pub fn refuse_conflicts(&self) -> Result<(), Problem> {
+        let (keys, token) = (self.keys.places(), &self.handshakes);
+        let given = [
+            (
+                "secret_env",
+                keys.iter().any(|it| matches!(it, Place::Variable(_))),
+            ),
+            (
+                "secret_file",
+                keys.iter().any(|it| matches!(it, Place::File(_))),
+            ),
+            ("secret_dir", self.secret_dir.is_some()),
+            ("fetch_keys", self.fetch.fetch_keys.is_some()),
+            ("jwks_url", self.fetch.jwks_url.is_some()),
+            ("redis", self.redis.redis.is_some()),
+            ("redis_env", self.redis.redis_env.is_some()),
+            ("redis_file", self.redis.redis_file.is_some()),
+            ("allow_replays", self.settings.allow_replays),
+            ("verify_token_env", token.verify_token_env.is_some()),
+            ("verify_token_file", token.verify_token_file.is_some()),
+        ];
+        refuse_conflicts(CONFLICTS, &given)
+    }
+
+    /// Has each relative path start from `directory`.
+    pub fn move_to(&mut self, directory: &Path) {
+        let lone = [
+            &mut self.secret_dir,
+            &mut self.redis.redis_file,
+            &mut self.handshakes.verify_token_file,
+            &mut self.handshakes.save_key,
+        ];
+        let listed = (self.definitions.scheme_file.iter_mut()).chain(self.keys.files_mut());
+        for path in listed.chain(lone.into_iter().flatten()) {
+            *path = directory.join(&path);
+        }
+    }
+}
+
+/// How the route's requests are passed on.
 #[derive(clap::Args)]
 pub struct ForwardingArgs {
     /// Pass verified requests to this upstream
@@ -66,15 +139,6 @@ pub struct ForwardingArgs {
     /// Pass on this header, such as x-forwarded-prefix, which your proxy always sets; repeat for several
     #[arg(long, value_name = "NAME", value_parser = path_header)]
     pub trust_path_header: Vec<HeaderName>,
-    /// The most bytes of body to accept
-    #[arg(long, value_name = "BYTES", default_value_t = 2 << 20, help_heading = LIMITS)]
-    max_body: usize,
-    /// The most bytes that all bodies over 64 KiB may take together
-    #[arg(long, value_name = "BYTES", default_value_t = 256 << 20, help_heading = LIMITS)]
-    pub body_budget: usize,
-    /// How long a body may take to arrive
-    #[arg(long, value_name = "SECONDS", value_parser = timeout, default_value = "30", help_heading = LIMITS)]
-    pub body_timeout: Duration,
     /// How long the upstream may be silent, and a shutdown may wait for it
     #[arg(long, value_name = "SECONDS", value_parser = timeout, default_value = "60", help_heading = LIMITS)]
     pub upstream_timeout: Duration,
@@ -83,17 +147,30 @@ pub struct ForwardingArgs {
     upstream_idle_timeout: Duration,
 }
 
-impl ForwardingArgs {
-    pub fn upstream(&self) -> Result<Option<Upstream>, Fatal> {
-        let connect = |url| Upstream::new(url, self.upstream_timeout, self.upstream_idle_timeout);
-        let upstream = self.forward.as_deref().map(connect);
-        upstream.transpose().about(&["forward"])
+impl Group for ForwardingArgs {
+    fn read(&mut self, values: &mut Values) -> Result<(), Problem> {
+        values.read("forward", &mut self.forward, some(text))?;
+        values.read(
+            "trust_path_header",
+            &mut self.trust_path_header,
+            list(parsed(path_header)),
+        )?;
+        values.read(
+            "upstream_timeout",
+            &mut self.upstream_timeout,
+            parsed(timeout),
+        )?;
+        values.read(
+            "upstream_idle_timeout",
+            &mut self.upstream_idle_timeout,
+            parsed(timeout_or_zero),
+        )
     }
+}
 
-    pub fn limit(&self, guard: Guard) -> Guard {
-        guard
-            .with_body_limit(self.max_body)
-            .with_body_budget(self.body_budget)
-            .with_body_timeout(self.body_timeout)
+impl ForwardingArgs {
+    pub fn upstream(&self) -> Result<Option<Upstream>, Problem> {
+        let connect = |url| Upstream::new(url, self.upstream_timeout, self.upstream_idle_timeout);
+        self.forward.as_deref().map(connect).transpose()
     }
 }

@@ -7,45 +7,68 @@ use std::{
     time::Duration,
 };
 
-use countersign::{ConfigError, Secret, adapters::Sender};
+use countersign::{
+    Secret,
+    adapters::Guard,
+    settings::{
+        _reading::{Group, Values, some, text},
+        Problem,
+    },
+};
 use zeroize::Zeroizing;
 
 use crate::{
     keys::Place,
     outcome::{About, Fatal},
+    source::path,
 };
 
 /// How long after the start a key is still expected.
 const REGISTRATION_TIME: Duration = Duration::from_secs(600);
-
-#[derive(clap::Args)]
-#[command(next_help_heading = "Handshakes")]
-pub struct HandshakeArgs {
-    /// Answer the check that the vendor makes when an endpoint is registered
-    #[arg(long)]
-    handshakes: bool,
-    /// meta, ebay: read the verify token from this variable
-    #[arg(long, value_name = "NAME", requires = "handshakes")]
-    verify_token_env: Option<String>,
-    /// meta, ebay: read the verify token from this file
-    #[arg(
-        long,
-        value_name = "PATH",
-        requires = "handshakes",
-        conflicts_with = "verify_token_env"
-    )]
-    verify_token_file: Option<PathBuf>,
-    /// asana, notion: for 10 minutes, take one new key from a handshake at this URL path
-    #[arg(long, value_name = "URL_PATH", requires_all = ["handshakes", "save_key"])]
-    expect_key: Option<String>,
-    /// asana, notion: write that key to this new file
-    #[arg(long, value_name = "PATH", requires = "expect_key")]
-    save_key: Option<PathBuf>,
-}
-
 const TOKEN_SETTINGS: &[&str] = &["verify_token_env", "verify_token_file", "handshakes"];
 
+#[derive(clap::Args, Default)]
+#[command(next_help_heading = "Handshakes")]
+pub struct HandshakeArgs {
+    /// meta, ebay: read the verify token from this variable
+    #[arg(long, value_name = "NAME")]
+    pub verify_token_env: Option<String>,
+    /// meta, ebay: read the verify token from this file
+    #[arg(long, value_name = "PATH")]
+    pub verify_token_file: Option<PathBuf>,
+    /// asana, notion: for 10 minutes, take one new key from a handshake at this URL path
+    #[arg(long, value_name = "URL_PATH")]
+    expect_key: Option<String>,
+    /// asana, notion: write that key to this new file
+    #[arg(long, value_name = "PATH")]
+    pub save_key: Option<PathBuf>,
+}
+
+impl Group for HandshakeArgs {
+    fn read(&mut self, values: &mut Values) -> Result<(), Problem> {
+        values.read("verify_token_env", &mut self.verify_token_env, some(text))?;
+        values.read("verify_token_file", &mut self.verify_token_file, some(path))?;
+        values.read("expect_key", &mut self.expect_key, some(text))?;
+        values.read("save_key", &mut self.save_key, some(path))
+    }
+}
+
 impl HandshakeArgs {
+    /// Refuses a setting that lacks another which it needs.
+    pub fn check(&self, answers_handshakes: bool) -> Result<(), Problem> {
+        let has_token = self.verify_token_env.is_some() || self.verify_token_file.is_some();
+        let lacking = match (&self.expect_key, &self.save_key) {
+            (Some(_), None) => "{save_key}",
+            (None, Some(_)) => "{expect_key}",
+            (expected, _) if !answers_handshakes && (has_token || expected.is_some()) => {
+                "{handshakes}"
+            }
+            _ => return Ok(()),
+        };
+        let template = format!("the route lacks {lacking}, which another of its settings needs");
+        Err(Problem::_new(&[], "", &template))
+    }
+
     pub fn read_verify_token(&self) -> Result<Option<Secret>, Fatal> {
         let place = Place::either(&self.verify_token_env, &self.verify_token_file);
         place
@@ -55,39 +78,36 @@ impl HandshakeArgs {
             .about(TOKEN_SETTINGS)
     }
 
-    pub fn apply(&self, sender: Sender, verify_token: Option<Secret>) -> Result<Sender, Fatal> {
-        let answering = match verify_token {
-            Some(token) => sender
-                .answer_handshakes_with_token(token)
-                .map_err(|it| it.to_string()),
-            None if self.handshakes => sender.answer_handshakes().map_err(ask_for_token),
-            None => Ok(sender),
-        };
-        answering.about(TOKEN_SETTINGS)
-    }
-
     /// Finds what would stop [`expect_key`](Self::expect_key), without making a file.
-    pub fn check_expectation(&self, sender: &Sender) -> Result<(), Fatal> {
+    pub fn check_expectation(&self, guard: &Guard) -> Result<(), Fatal> {
         let (Some(url_path), Some(file)) = (&self.expect_key, &self.save_key) else {
             return Ok(());
         };
-        drop(sender.expect_key(url_path).about(&["expect_key"])?);
+        drop(guard._expect_key(url_path).about(&["expect_key"])?);
         let checked = file.metadata().map_or(Ok(()), |it| check_empty(&it));
         checked
             .map_err(|error| format!("{}: {error}", file.display()))
             .about(&["save_key"])
     }
 
-    pub fn expect_key(&self, sender: &Sender) -> Result<(), Fatal> {
+    pub fn expect_key(&self, guard: &Guard) -> Result<(), Fatal> {
         let (Some(url_path), Some(file)) = (&self.expect_key, &self.save_key) else {
             return Ok(());
         };
-        save_when_delivered(sender.expect_key(url_path)?, file).about(&["save_key"])
+        save_when_delivered(guard._expect_key(url_path)?, file).about(&["save_key"])
     }
 }
 
-fn ask_for_token(error: ConfigError) -> String {
-    format!("{error}: give --verify-token-env or --verify-token-file")
+/// The library is handed the token itself, and does not know the settings that say where it is.
+pub fn naming_token_settings(problem: Problem) -> Problem {
+    if problem.settings().eq(["handshakes"]) {
+        let advice = ": give {verify_token_env} or {verify_token_file}";
+        Problem::_new(TOKEN_SETTINGS, problem, advice)
+    } else if problem.settings().eq(["verify_token"]) {
+        Problem::_new(TOKEN_SETTINGS, problem, "")
+    } else {
+        problem
+    }
 }
 
 fn save_when_delivered(
@@ -126,7 +146,7 @@ fn open_empty(path: &Path) -> io::Result<File> {
 fn check_empty(file: &Metadata) -> io::Result<()> {
     if file.len() > 0 {
         return Err(io::Error::other(
-            "is not empty, and --save-key never replaces a key",
+            "is not empty, and saving never replaces a key",
         ));
     }
     Ok(())

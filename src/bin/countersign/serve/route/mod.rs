@@ -3,82 +3,99 @@
 mod flags;
 mod handshakes;
 mod key_files;
-mod origins;
 mod protection;
 mod public;
 mod ready;
-mod replays;
+mod redis;
 mod rotation;
 mod shared;
 
 use std::sync::Arc;
 
-use countersign::adapters::Sender;
-pub use flags::{ForwardingArgs, GuardArgs};
+use countersign::settings::{GuardSettings, Problem};
+pub use flags::{FileDefaults, ForwardingArgs, GuardArgs};
 use protection::Protection;
 pub use ready::Route;
-pub use replays::ReplayDefaults;
 pub use shared::Shared;
 
 use super::{proxy::Upstream, routing::Pattern};
 use crate::outcome::Fatal;
+
+/// Who may call a route.
+pub enum Access<Guarded = GuardArgs> {
+    /// Only the limits on a body are set.
+    Public(Box<GuardSettings>),
+    Guarded(Box<Guarded>),
+}
 
 /// Makes a route, and makes it again when its keys change.
 pub struct RouteMaker {
     pub pattern: Pattern,
     pub forwarding: ForwardingArgs,
     upstream: Option<Upstream>,
-    /// `None` for a public route.
-    protection: Option<Protection>,
-    /// A clone of the latest guard's sender, through which a key can be expected.
-    sender: Option<Sender>,
+    access: Access<Protection>,
     last_failure: Option<String>,
+}
+
+/// A route whose keys have changed.
+pub struct Remade {
+    pub route: Arc<Route>,
+    /// False if retired keys were only forgotten.
+    pub has_new_keys: bool,
 }
 
 impl RouteMaker {
     pub fn new(
         pattern: Pattern,
         forwarding: ForwardingArgs,
-        guard: Option<GuardArgs>,
+        access: Access,
         shared: &mut Shared,
     ) -> Result<Self, Fatal> {
-        let time_in_flight = forwarding.body_timeout + forwarding.upstream_timeout;
-        let protection = guard.map(|args| Protection::new(args, time_in_flight, shared));
+        let access = match access {
+            Access::Public(limits) => Access::Public(limits),
+            Access::Guarded(args) => {
+                let protection = Protection::new(*args, forwarding.upstream_timeout, shared)?;
+                Access::Guarded(Box::new(protection))
+            }
+        };
         Ok(Self {
             pattern,
-            protection: protection.transpose()?,
+            access,
             upstream: forwarding.upstream()?,
             forwarding,
-            sender: None,
             last_failure: None,
         })
     }
 
-    pub fn make(&mut self) -> Result<Arc<Route>, Fatal> {
-        let (guard, keys) = match &self.protection {
-            None => (public::guard()?, None),
-            Some(protection) => {
+    pub fn make(&self) -> Result<Arc<Route>, Fatal> {
+        let (guard, keys, settings) = match &self.access {
+            Access::Public(limits) => (public::guard(limits)?, None, &**limits),
+            Access::Guarded(protection) => {
                 let keys = protection.keys();
-                let sender = self.sender.insert(protection.sender(&keys)?).clone();
-                (protection.guard(sender)?, Some(keys))
+                (
+                    protection.guard(&keys)?,
+                    Some(keys),
+                    &protection.args.settings,
+                )
             }
         };
-        let args = self.protection.as_ref().map(|protection| &protection.args);
         Ok(Arc::new(Route {
             pattern: self.pattern.clone(),
-            guard: self.forwarding.limit(guard),
+            guard,
             upstream: self.upstream.clone(),
             trusted_path_headers: self.forwarding.trust_path_header.clone(),
-            body_budget: self.forwarding.body_budget,
-            explains: args.is_some_and(|it| it.explain),
-            passes_preflights: args.is_some_and(|it| it.pass_preflights),
+            body_budget: settings.body_budget,
+            passes_preflights: self.protection().is_some_and(|it| it.args.pass_preflights),
             keys,
         }))
     }
 
     /// A new route, if its keys have changed. A failure is tried again next time, and logged once.
-    pub fn follow_keys(&mut self) -> Option<(Arc<Route>, bool)> {
-        let changes = self.protection.as_mut()?.refresh_keys();
+    pub fn follow_keys(&mut self) -> Option<Remade> {
+        let Access::Guarded(protection) = &mut self.access else {
+            return None;
+        };
+        let changes = protection.refresh_keys();
         let remade = (changes.has_new_keys || changes.has_forgotten_keys).then(|| self.make());
         let (route, failure) = match remade.transpose() {
             Ok(route) => (route, changes.failure),
@@ -93,62 +110,73 @@ impl RouteMaker {
             );
         }
         self.last_failure = failure;
-        Some((route?, changes.has_new_keys))
+        Some(Remade {
+            route: route?,
+            has_new_keys: changes.has_new_keys,
+        })
     }
 
     /// Finds what would stop [`expect_key`](Self::expect_key).
-    pub fn check_expectation(&self) -> Result<(), Fatal> {
-        match (&self.protection, &self.sender) {
-            (Some(protection), Some(sender)) => {
-                protection.args.handshakes.check_expectation(sender)
-            }
-            _ => Ok(()),
-        }
+    pub fn check_expectation(&self, route: &Route) -> Result<(), Fatal> {
+        let handshakes = self.protection().map(|it| &it.args.handshakes);
+        handshakes.map_or(Ok(()), |it| it.check_expectation(&route.guard))
     }
 
     /// Starts to wait for a key that a handshake delivers, if the settings ask for that.
-    pub fn expect_key(&self) -> Result<(), Fatal> {
-        match (&self.protection, &self.sender) {
-            (Some(protection), Some(sender)) => protection.args.handshakes.expect_key(sender),
-            _ => Ok(()),
+    pub fn expect_key(&self, route: &Route) -> Result<(), Fatal> {
+        let handshakes = self.protection().map(|it| &it.args.handshakes);
+        handshakes.map_or(Ok(()), |it| it.expect_key(&route.guard))
+    }
+
+    /// Keeps the keys of `earlier` as retired ones, if that is this route before a reload.
+    pub fn retire_keys_of(&mut self, earlier: &Self) {
+        let is_in_same_place = self.replaces(earlier);
+        if let (Access::Guarded(ours), Some(theirs)) = (&mut self.access, earlier.protection())
+            && (is_in_same_place || ours.has_same_sender(theirs))
+        {
+            ours.retire_keys_of(theirs);
         }
     }
 
-    /// Takes over from `earlier`, if that is this route before a reload. The result is a warning.
-    pub fn succeed(&mut self, earlier: &Self) -> Option<&'static str> {
-        let (ours, theirs) = (self.protection.as_mut()?, earlier.protection.as_ref()?);
-        let is_in_same_place =
-            self.pattern == earlier.pattern && ours.scheme_id() == theirs.scheme_id();
-        if is_in_same_place || ours.has_same_sender(theirs) {
-            ours.succeed(theirs);
-        }
-        (is_in_same_place && !ours.args.replays.keeps_entries_like(&theirs.args.replays))
-            .then_some("the replay store or namespace has changed, so earlier entries do not count")
+    /// Whether `earlier` is this route before a reload, but kept its replay entries elsewhere.
+    pub fn loses_entries_of(&self, earlier: &Self) -> bool {
+        let pair = self.protection().zip(earlier.protection());
+        self.replaces(earlier)
+            && pair.is_some_and(|(ours, theirs)| !ours.keeps_entries_like(theirs))
     }
 
     /// Whether an event that is sent to both routes would be acknowledged by one and never handled.
     pub fn swallows_events_of(&self, other: &Self) -> bool {
-        let pair = self.protection.as_ref().zip(other.protection.as_ref());
+        let acknowledges = |it: &Protection| it.args.settings.acknowledge_duplicates;
+        let pair = self.protection().zip(other.protection());
         pair.is_some_and(|(ours, theirs)| {
-            let (replays, their_replays) = (&ours.args.replays, &theirs.args.replays);
-            (replays.acknowledge_duplicates || their_replays.acknowledge_duplicates)
-                && replays.keeps_entries_like(their_replays)
+            (acknowledges(ours) || acknowledges(theirs))
+                && ours.keeps_entries_like(theirs)
                 && ours.has_same_sender(theirs)
         })
     }
 
-    pub fn warnings(&self) -> impl Iterator<Item = &'static str> {
+    pub fn warnings(&self) -> Vec<Problem> {
+        let mut warnings = self
+            .protection()
+            .map_or(Vec::new(), |it| it.warnings.clone());
         // With flags, a gateway that only answers is a usual way to try a sender out.
-        let loses_events = self.upstream.is_none() && self.pattern.name_in_file().is_some();
-        let no_upstream = loses_events.then_some(
-            "the route has no --forward, so a request is answered with 200 and passed to nobody",
-        );
-        let args = self.protection.iter().map(|protection| &protection.args);
-        args.flat_map(|args| {
-            let has_origin = args.scheme.origin.is_some();
-            [args.origins.warning(has_origin), args.replays.warning]
-        })
-        .chain([no_upstream])
-        .flatten()
+        if self.upstream.is_none() && self.pattern.name_in_file().is_some() {
+            let warning = "the route has no {forward}, so a request is answered with 200 and passed to nobody";
+            warnings.push(Problem::_new(&[], "", warning));
+        }
+        warnings
+    }
+
+    fn replaces(&self, earlier: &Self) -> bool {
+        let [ours, theirs] = [self, earlier].map(|it| it.protection().map(Protection::scheme_id));
+        self.pattern == earlier.pattern && ours == theirs
+    }
+
+    fn protection(&self) -> Option<&Protection> {
+        match &self.access {
+            Access::Public(_) => None,
+            Access::Guarded(protection) => Some(protection),
+        }
     }
 }

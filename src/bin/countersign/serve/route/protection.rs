@@ -7,36 +7,34 @@ use std::{
 
 use countersign::{
     Secret, Verifier,
-    adapters::{Guard, Sender},
+    adapters::Guard,
     key_sources::KeySource,
-    replay::ReplayCheck,
+    replay::ReplayStore,
+    scheme::{SenderKind, Spec},
+    settings::Problem,
 };
 
 use super::{
     flags::GuardArgs,
+    handshakes::naming_token_settings,
     key_files::KeyFiles,
     ready::{Keys, Supply},
     rotation::{Changes, Rotation},
     shared::Shared,
 };
 use crate::{
+    fetch,
     outcome::{About, Fatal},
-    schemes::names_a_key_id,
 };
 
-const KEY_SETTINGS: &[&str] = &[
-    "secret_env",
-    "secret_file",
-    "secret_dir",
-    "jwks_url",
-    "fetch_keys",
-];
+const KEY_SETTINGS: &[&str] = &["secret_env", "secret_file", "secret_dir"];
 
 pub struct Protection {
     pub args: GuardArgs,
+    pub warnings: Vec<Problem>,
     keyless: Verifier,
     origin_of_keys: KeyOrigin,
-    check: Option<ReplayCheck>,
+    store: Option<Arc<dyn ReplayStore>>,
     verify_token: Option<Secret>,
 }
 
@@ -46,45 +44,25 @@ enum KeyOrigin {
 }
 
 impl Protection {
-    /// `time_in_flight` is the longest that a request can take, from its head to its answer.
     pub fn new(
         mut args: GuardArgs,
-        time_in_flight: Duration,
+        upstream_timeout: Duration,
         shared: &mut Shared,
     ) -> Result<Self, Fatal> {
-        let scheme = args.scheme.required()?;
-        let keyless = args.tolerance.apply(args.scheme.verifier(scheme.clone())?);
-        let spec = keyless.spec();
-        args.replays.settle_defaults(spec);
-
-        let files = match &args.secret_dir {
-            Some(_) if names_a_key_id(&scheme) == Some(false) => {
-                let reason = format!("{} names no key id, so --secret-dir cannot work", spec.id());
-                return Err(reason).about(&["secret_dir"]);
-            }
-            Some(directory) => Some(KeyFiles::Directory(directory.clone())),
-            None if args.fetch.is_wanted(&args.keys) => None,
-            None => Some(KeyFiles::listed(args.keys.places())?),
-        };
-        // A request may be signed a whole window ahead. The spare minute is for a lease and the
-        // store's time-outs.
-        let window = args.tolerance.window.or(spec.window()).unwrap_or_default();
-        let entry_lifetime = window
-            .saturating_mul(2)
-            .max(args.replays.retention.unwrap_or_default())
-            .saturating_add(time_in_flight + Duration::from_secs(60));
-        let origin_of_keys = match files {
-            Some(files) => {
-                Rotation::new(keyless.clone(), files, entry_lifetime).map(KeyOrigin::Files)
-            }
-            None => shared.key_source(&args.fetch, spec).map(KeyOrigin::Vendor),
-        };
+        args.refuse_conflicts()?;
+        args.handshakes.check(args.settings.handshakes)?;
+        let verifier = &mut args.settings.verifier;
+        let registry = args.definitions.registry_for(&mut verifier.scheme)?;
+        let keyless = verifier.verifier(&registry)?;
+        let mut warnings = args.settings.warnings();
+        warnings.extend(settle_file_defaults(&mut args, keyless.spec()));
         Ok(Self {
-            origin_of_keys: origin_of_keys.about(KEY_SETTINGS)?,
-            check: args.replays.check(spec, shared)?,
+            origin_of_keys: KeyOrigin::new(&args, &keyless, upstream_timeout, shared)?,
+            store: args.redis.store(shared)?,
             verify_token: args.handshakes.read_verify_token()?,
             keyless,
             args,
+            warnings,
         })
     }
 
@@ -100,31 +78,10 @@ impl Protection {
         Keys { keyless, supply }
     }
 
-    pub(super) fn sender(&self, keys: &Keys) -> Result<Sender, Fatal> {
-        let sender = self
-            .args
-            .replays
-            .apply(keys.sender()?, self.check.clone())?;
-        self.args
-            .handshakes
-            .apply(sender, self.verify_token.clone())
-    }
-
-    pub fn guard(&self, sender: Sender) -> Result<Guard, Fatal> {
-        let mut guard = self.args.origins.apply(Guard::new(sender))?;
-        // The library's own error names its methods, where this one names the flags.
-        guard.check().map_err(|_| {
-            let advice = "give --origin; or behind a proxy, --allow-origin or \
-                          --trust-forwarded=x-forwarded-proto";
-            format!("{} signs the full URL: {advice}", self.scheme_id())
-        })?;
-        if self.args.optional {
-            guard = guard.optional();
-        }
-        if self.args.allow_method_override {
-            guard = guard.allow_method_override();
-        }
-        Ok(guard)
+    pub(super) fn guard(&self, keys: &Keys) -> Result<Guard, Fatal> {
+        let (store, token) = (self.store.clone(), self.verify_token.clone());
+        let guard = self.args.settings.guard(keys.sender()?, store, token);
+        Ok(guard.map_err(naming_token_settings)?)
     }
 
     pub fn refresh_keys(&mut self) -> Changes {
@@ -134,12 +91,12 @@ impl Protection {
         }
     }
 
-    /// Takes over from the same route before a reload, so that its replay entries are still found.
-    pub fn succeed(&mut self, earlier: &Self) {
+    /// Keeps the keys that this route had before a reload, so that its replay entries are still found.
+    pub fn retire_keys_of(&mut self, earlier: &Self) {
         if let (KeyOrigin::Files(ours), KeyOrigin::Files(theirs)) =
             (&mut self.origin_of_keys, &earlier.origin_of_keys)
         {
-            ours.succeed(theirs, Instant::now());
+            ours.retire_keys_of(theirs, Instant::now());
         }
     }
 
@@ -153,8 +110,69 @@ impl Protection {
             (KeyOrigin::Files(ours), KeyOrigin::Files(theirs)) => ours.shares_a_key_with(theirs),
             _ => self.args.fetch == other.args.fetch,
         };
-        shares_a_key
-            && self.scheme_id() == other.scheme_id()
-            && self.args.scheme.recipient == other.args.scheme.recipient
+        let recipient = |it: &Self| {
+            let of = it.args.settings.verifier.scheme.clone();
+            [of.recipient, of.environment, of.app_id, of.service_account]
+        };
+        shares_a_key && self.scheme_id() == other.scheme_id() && recipient(self) == recipient(other)
     }
+
+    /// Whether both keep their entries in one place. Two URLs may well name the same Redis.
+    pub fn keeps_entries_like(&self, other: &Self) -> bool {
+        let (ours, theirs) = (&self.args.settings, &other.args.settings);
+        ours.allow_replays == theirs.allow_replays
+            && ours.namespace == theirs.namespace
+            && self.store.is_some() == other.store.is_some()
+    }
+}
+
+impl KeyOrigin {
+    fn new(
+        args: &GuardArgs,
+        keyless: &Verifier,
+        upstream_timeout: Duration,
+        shared: &mut Shared,
+    ) -> Result<Self, Fatal> {
+        let (spec, settings) = (keyless.spec(), &args.settings);
+        if let Some(source) = fetch::source(&args.fetch, &args.keys, spec)? {
+            return Ok(Self::Vendor(shared.key_source(&args.fetch, spec, source)));
+        }
+        let files = match &args.secret_dir {
+            Some(_) if spec._names_key_id() == Some(false) => {
+                let complaint = " names no key id, so {secret_dir} cannot work";
+                return Err(Problem::_new(&["secret_dir"], spec.id(), complaint).into());
+            }
+            Some(directory) => KeyFiles::Directory(directory.clone()),
+            None if args.keys.places().is_empty() => {
+                let complaint = "the route lacks a key: {secret_env}, {secret_file}, {secret_dir}, \
+                                 {fetch_keys} or {jwks_url}";
+                return Err(Problem::_new(&[], "", complaint).into());
+            }
+            None => KeyFiles::listed(args.keys.places())?,
+        };
+        // A request may be signed a whole window ahead, and then take both time-outs. The spare
+        // minute is for a lease and the store's time-outs.
+        let window = settings.verifier.window.or(spec.window());
+        let entry_lifetime = (window.unwrap_or_default().saturating_mul(2))
+            .max(settings.retention.unwrap_or_default())
+            .saturating_add(settings.body_timeout + upstream_timeout + Duration::from_secs(60));
+        let rotation = Rotation::new(keyless.clone(), files, entry_lifetime);
+        rotation.map(Self::Files).about(KEY_SETTINGS)
+    }
+}
+
+/// The result is a warning, if the route cannot use the file's Redis.
+fn settle_file_defaults(args: &mut GuardArgs, spec: &Spec) -> Option<Problem> {
+    let (settings, defaults) = (&mut args.settings, &args.file_defaults);
+    if spec.window().is_some() || settings.retention.is_some() {
+        settings.acknowledge_duplicates |= defaults.acknowledges_webhooks
+            && spec.sender_kind() == SenderKind::Webhook
+            && !settings.allow_replays;
+    } else if defaults.inherits_redis && args.redis.are_given() {
+        args.redis = Default::default();
+        let warning =
+            "the scheme signs no time, so replays get in: set {retention} or {allow_replays}";
+        return Some(Problem::_new(&[], "", warning));
+    }
+    None
 }

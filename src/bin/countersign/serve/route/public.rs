@@ -1,13 +1,17 @@
 //! A public route's guard. It verifies nothing, but reads bodies under the same limits as the rest.
 
 use countersign::{
-    ConfigError, Error, SignatureScheme, Verifier,
+    Error, SignatureScheme, Verifier,
     adapters::Guard,
     scheme::{Algorithm, Claim, Draft, Message, Spec, View},
+    settings::GuardSettings,
 };
 
-pub fn guard() -> Result<Guard, ConfigError> {
-    Ok(Guard::new(Verifier::without_keys(NeverSigned)?).optional())
+use crate::outcome::Fatal;
+
+pub fn guard(limits: &GuardSettings) -> Result<Guard, Fatal> {
+    let nobody = Verifier::without_keys(NeverSigned)?;
+    Ok(limits.guard(nobody, None, None)?.optional())
 }
 
 struct NeverSigned;

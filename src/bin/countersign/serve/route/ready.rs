@@ -3,7 +3,7 @@
 use std::{collections::BTreeMap, sync::Arc};
 
 use countersign::{
-    OwnedRequest, Verified, Verifier,
+    Verified, Verifier,
     adapters::{Credential, Guard, Sender},
     key_sources::KeySource,
 };
@@ -21,7 +21,6 @@ pub struct Route {
     pub upstream: Option<Upstream>,
     pub trusted_path_headers: Vec<HeaderName>,
     pub body_budget: usize,
-    pub explains: bool,
     pub passes_preflights: bool,
     /// `None` for a public route.
     pub(super) keys: Option<Keys>,
@@ -41,22 +40,6 @@ impl Route {
         };
         let key = rings.get(id)?.current.get(verified.key_index())?;
         Some(key.name.clone())
-    }
-
-    /// A verifier with the keys that the guard would try.
-    pub async fn verifier_for(&self, request: &OwnedRequest) -> Option<Verifier> {
-        let Keys { keyless, supply } = self.keys.as_ref()?;
-        let (verifier, request) = (keyless.clone(), request.as_request());
-        let keyed = match supply {
-            Supply::Listed(rings) => verifier.with_keys(rings.get(LISTED)?.keys()),
-            Supply::ById(rings) => {
-                verifier.with_keys(rings.get(&keyless.key_id(&request).ok()??)?.keys())
-            }
-            Supply::Fetched(source) => {
-                verifier.with_keys(source.keys_for(keyless, &request).await.ok()?)
-            }
-        };
-        keyed.ok()
     }
 }
 

@@ -110,7 +110,7 @@ impl Rotation {
     }
 
     /// Retires the keys that the route had before a reload, and no longer has.
-    pub fn succeed(&mut self, earlier: &Self, now: Instant) {
+    pub fn retire_keys_of(&mut self, earlier: &Self, now: Instant) {
         for (id, ring) in &earlier.rings {
             let mut ring = ring.clone();
             ring.replace(Vec::new(), now + earlier.entry_lifetime);

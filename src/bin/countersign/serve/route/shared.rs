@@ -2,9 +2,11 @@
 
 use std::collections::HashMap;
 
-use countersign::{key_sources::KeySource, replay::RedisStore, scheme::Spec};
+use countersign::{
+    key_sources::KeySource, replay::RedisStore, scheme::Spec, settings::KeySourceSettings,
+};
 
-use crate::{fetch::FetchArgs, outcome::Fatal};
+use crate::outcome::Fatal;
 
 #[derive(Default)]
 pub struct Shared {
@@ -12,8 +14,8 @@ pub struct Shared {
     redis_stores: HashMap<String, RedisStore>,
     /// Those of the routes before a reload, which already have their connections.
     earlier_redis_stores: HashMap<String, RedisStore>,
-    /// By the flags and the scheme's id.
-    key_sources: HashMap<(FetchArgs, String), KeySource>,
+    /// By the settings and the scheme's id.
+    key_sources: HashMap<(KeySourceSettings, String), KeySource>,
 }
 
 impl Shared {
@@ -43,8 +45,14 @@ impl Shared {
         Ok(self.redis_stores.entry(url).or_insert(store).clone())
     }
 
-    pub(super) fn key_source(&mut self, args: &FetchArgs, spec: &Spec) -> Result<KeySource, Fatal> {
-        let (name, new) = ((args.clone(), spec.id().into()), args.source(spec)?);
-        Ok(self.key_sources.entry(name).or_insert(new).clone())
+    /// A source like `new` that some route already has, or else `new`.
+    pub(super) fn key_source(
+        &mut self,
+        settings: &KeySourceSettings,
+        spec: &Spec,
+        new: KeySource,
+    ) -> KeySource {
+        let name = (settings.clone(), spec.id().into());
+        self.key_sources.entry(name).or_insert(new).clone()
     }
 }

@@ -1,7 +1,5 @@
 //! What an error from the `redis` crate means for the store.
 
-use std::error::Error;
-
 use redis::{ErrorKind, RedisError, ServerErrorKind};
 
 /// Redis itself sent this error, so the connection works.
@@ -29,12 +27,4 @@ pub(super) fn is_refusal(error: &RedisError) -> bool {
 /// Only the text tells, since the program chooses the TLS library and so the error's type.
 pub(super) fn is_about_certificate(error: &RedisError) -> bool {
     !is_reply(error) && error.to_string().contains("certificate")
-}
-
-/// A server that does not know `AUTH` or `HELLO` quotes its arguments, and so the password.
-pub(super) fn without_password(error: RedisError) -> Box<dyn Error + Send + Sync> {
-    match error.to_string().split_once(", with args beginning with") {
-        Some((cause, _)) => cause.into(),
-        None => error.into(),
-    }
 }

@@ -31,7 +31,7 @@ fn get(url: &str) -> OwnedRequest {
 #[test]
 fn nothing_is_answered_unless_asked_for() {
     assert_eq!(
-        send(serve(axum_app(verifier(Dropbox))), &get("/?challenge=x")).status,
+        send(one(verifier(Dropbox)), &get("/?challenge=x")).status,
         401
     );
     let check = signed(
@@ -41,13 +41,9 @@ fn nothing_is_answered_unless_asked_for() {
             r#"{"event":"endpoint.url_validation","payload":{"plainToken":"a"}}"#,
         ),
     );
-    assert!(
-        send(serve(axum_app(verifier(Zoom))), &check)
-            .body
-            .starts_with("zoom:")
-    );
+    assert!(send(one(verifier(Zoom)), &check).body.starts_with("zoom:"));
     assert_eq!(
-        send(serve(axum_app(answering(GitHub))), &get("/?challenge=x")).status,
+        send(one(answering(GitHub)), &get("/?challenge=x")).status,
         401
     );
 }
@@ -73,7 +69,7 @@ fn dropboxs_challenge_comes_back_as_text_and_never_reaches_the_handler() {
             "dropbox:event"
         );
     }
-    let server = serve(axum_app(answering(Dropbox)));
+    let server = one(answering(Dropbox));
     assert_eq!(
         [get("/"), post("/?challenge=x", "")].map(|request| send(server, &request).status),
         [401, 401]
@@ -163,7 +159,7 @@ fn slacks_two_checks_are_answered() {
             "slack:text=ssl_check%3D1"
         );
     }
-    let optional = serve(axum_app(Guard::new(answering(Slack)).optional()));
+    let optional = one(Guard::new(answering(Slack)).optional());
     assert_eq!(
         send(optional, &form("a=1")).body,
         "unverified:a=1",
@@ -327,7 +323,7 @@ fn line_and_intercom_get_their_200() {
 fn trello_and_mandrill_get_200_to_a_head() {
     for scheme in [Trello.into_scheme(), Mandrill.into_scheme()] {
         let verifier = verifier(scheme).with_origin("https://example.com").unwrap();
-        let server = serve(axum_app(Sender::new(verifier).answer_handshakes().unwrap()));
+        let server = one(Sender::new(verifier).answer_handshakes().unwrap());
         let head = with_header(OwnedRequest::new("HEAD", "/"), "x-answer", "418");
         assert_eq!(
             [head, get("/")].map(|request| send(server, &request).status),
@@ -355,7 +351,7 @@ fn woocommerces_ping_is_answered_and_nothing_like_it() {
 
 #[test]
 fn terraforms_verification_is_told_from_a_run() {
-    let server = serve(axum_app(answering(Terraform)));
+    let server = one(answering(Terraform));
     let notification = |trigger| {
         post(
             "/",
@@ -377,7 +373,7 @@ fn circles_two_checks_are_answered() {
     let keys = TestKeys::new(&Circle.into_scheme().spec(), "seed").unwrap();
     let signer = Signer::new(Circle, &keys.signing).unwrap();
     let sender = Sender::new(Verifier::new(Circle, &keys.verifying).unwrap());
-    let server = serve(axum_app(sender.answer_handshakes().unwrap()));
+    let server = one(sender.answer_handshakes().unwrap());
     let notification = |kind| post("/", json!({"notificationType": kind}).to_string());
     let check = notification("webhooks.test");
     assert_eq!(send(server, &check).status, 401);

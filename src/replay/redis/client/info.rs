@@ -1,17 +1,19 @@
 //! What a server says of itself. `INFO` is the way to ask, since hosted Redis often forbids `CONFIG`.
 
-use std::collections::HashMap;
+use std::{collections::HashMap, time::Duration};
 
 use redis::{InfoDict, Value, from_redis_value};
 
-use super::connection::{Answer, Connection};
+use super::Client;
+use crate::replay::redis::link::Answer;
 
-pub(super) struct Info(InfoDict);
+pub(in crate::replay::redis) struct Info(InfoDict);
 
 impl Info {
-    /// Asks the URL's server, or each primary once the connection has found a cluster.
-    pub async fn of_each_server(connection: &Connection) -> Answer<Vec<Self>> {
-        let servers = match connection.run(&redis::cmd("INFO")).await? {
+    /// Asks the URL's server, or each primary once the client has found a cluster.
+    pub async fn of_each_server(client: &Client, timeout: Duration) -> Answer<Vec<Self>> {
+        let reply = client.run(&["INFO".into()], timeout).await;
+        let servers = match reply.map_err(|failure| failure.error)? {
             reply @ Value::Map(_) => {
                 let by_node: HashMap<String, InfoDict> = from_redis_value(reply)?;
                 by_node.into_values().collect()

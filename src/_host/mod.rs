@@ -1,0 +1,67 @@
+//! Driving a guard with no async runtime, for the packages in other languages. It is not part of
+//! the API.
+//!
+//! A *host* is the program around the library. The guard keeps every rule, and [asks](Ask) the host
+//! for each piece of I/O. For each request, the host:
+//!
+//! 1. makes a [`Driver`], and polls [`decide`] in it until there is a decision;
+//! 2. runs the handler, and meanwhile goes on running the driver, which renews the lease;
+//! 3. polls [`InFlight::end`](crate::adapters::InFlight::end) in it;
+//! 4. runs it until [`Driver::pause`] is `None`, since a fetch or a repair may outlast the request.
+//!
+//! Key sources need no setting up: under a driver, they ask its host.
+
+mod ask;
+mod driver;
+
+use std::task::{Context, Poll};
+
+pub use ask::{Ask, Reply};
+use bytes::Bytes;
+use driver::ask;
+pub use driver::{Driver, Host};
+use http::request::Parts;
+
+pub use crate::system::get::Get;
+use crate::{
+    Request,
+    adapters::{
+        Credential, Decision, Guard, Tenant,
+        guard::{self, UnverifiedBody},
+    },
+    replay::RedisStore,
+};
+
+/// Decides on a request, and asks for its body only if that is needed. `head` must have the path and
+/// query that the client sent.
+///
+/// The handler's `request` is the body, or `None` if none of it was asked for.
+pub async fn decide(guard: &Guard, head: &Parts) -> Decision<Option<Bytes>> {
+    let mut asked = None;
+    let chunks = move |context: &mut Context<'_>| {
+        let answer = asked.get_or_insert_with(|| ask(Ask::Chunk));
+        let chunk = std::task::ready!(answer.as_mut().poll(context));
+        asked = None;
+        Poll::Ready(chunk.transpose())
+    };
+    let (head, extensions) = (Request::from(head), || head.extensions.clone());
+    match guard::decide(&guard.rules, head, extensions, chunks, UnverifiedBody::Left).await {
+        Ok(passed) => passed.into(),
+        Err(decision) => decision,
+    }
+}
+
+/// For [`Sender::with_key_lookup`](crate::adapters::Sender::with_key_lookup).
+pub async fn keys(key_id: Option<String>) -> Result<Credential, String> {
+    ask(|reply| Ask::Keys(key_id, reply)).await
+}
+
+/// For [`Sender::with_tenant_lookup`](crate::adapters::Sender::with_tenant_lookup).
+pub async fn tenant(head: Parts) -> Result<Option<Tenant>, String> {
+    ask(|reply| Ask::Tenant(Box::new(head), reply)).await
+}
+
+/// A store whose commands the host runs. Its entries are those of any other [`RedisStore`].
+pub fn redis() -> RedisStore {
+    RedisStore::over_host(|command| ask(|reply| Ask::Redis(command, reply)))
+}

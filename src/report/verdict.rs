@@ -1,0 +1,30 @@
+//! A verdict as data.
+
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use crate::{Error, Verified};
+
+/// Whether a request verified, and what its signature covers or why it did not.
+#[derive(Debug, Clone, Serialize)]
+pub struct Verdict(pub(super) Value);
+
+impl From<Result<&Verified, &Error>> for Verdict {
+    fn from(verdict: Result<&Verified, &Error>) -> Self {
+        Self(match verdict {
+            Ok(verified) => {
+                let covers = verified.covered().map(|it| it.as_str().replace(' ', "_"));
+                json!({
+                    "ok": true,
+                    "scheme": verified.scheme(),
+                    "version": verified.version(),
+                    "key_index": verified.key_index(),
+                    "covers": Vec::from_iter(covers),
+                })
+            }
+            Err(error) => {
+                json!({"ok": false, "error": error.code().as_str(), "message": error.to_string()})
+            }
+        })
+    }
+}
