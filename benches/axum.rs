@@ -1,4 +1,4 @@
-//! An axum route's requests per second with the layer, as a share of those without it.
+//! An axum route's requests per second behind each layer, as a share of those behind none.
 //!
 //! The server has one thread, and a client on another keeps several loopback connections busy.
 
@@ -12,15 +12,21 @@ use std::{
 
 use axum::{Json, Router, body::Bytes, routing::post, serve::ListenerExt};
 use countersign::{
-    OwnedRequest, Signer, Verifier, adapters::tower::VerifyLayer, schemes::Starship,
+    OwnedRequest, Signer, Verifier,
+    adapters::{Sender, tower::VerifyLayer},
+    schemes::{Starship, Svix},
 };
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 use support::{Contender, contender, json_body, ratios};
+use tower::layer::util::Identity;
 
 const CONNECTIONS: usize = 16;
+/// No server may see one twice, or the route that refuses replays would fail.
+const REQUESTS: usize = 200_000;
+const SECRET: &str = "c2VjcmV0";
 
-fn serve(apps: [Router; 3]) -> [SocketAddr; 3] {
+fn serve<const COUNT: usize>(apps: [Router; COUNT]) -> [SocketAddr; COUNT] {
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_all()
         .build()
@@ -43,12 +49,15 @@ fn serve(apps: [Router; 3]) -> [SocketAddr; 3] {
     addresses
 }
 
-fn client(address: SocketAddr, wire: &[u8]) -> Contender<'_> {
+fn client(address: SocketAddr, wires: &[Vec<u8>]) -> Contender<'_> {
+    let mut wires = wires.iter();
     let mut streams = [(); CONNECTIONS].map(|()| TcpStream::connect(address).unwrap());
     contender(move || {
-        streams
-            .iter_mut()
-            .for_each(|stream| stream.write_all(wire).unwrap());
+        for stream in &mut streams {
+            stream
+                .write_all(wires.next().expect("enough requests were signed"))
+                .unwrap();
+        }
         for stream in &mut streams {
             let mut answer = [0; 512];
             let length = stream.read(&mut answer).unwrap();
@@ -67,21 +76,22 @@ fn order() -> Vec<u8> {
     with_note("x".repeat(1024 - with_note(String::new()).len())).into()
 }
 
-fn wire(body: Vec<u8>) -> Vec<u8> {
-    let mut request = OwnedRequest::new("POST", "/orders");
-    request.body = body;
-    let signed = Signer::new(Starship, "secret")
-        .unwrap()
-        .sign(&request.as_request())
-        .unwrap();
-    let headers: String = signed
-        .headers()
-        .map(|(name, value)| format!("{name}: {value}\r\n"))
-        .collect();
-    let head = format!(
-        "POST /orders HTTP/1.1\r\nhost: localhost\r\ncontent-type: application/json\r\ncontent-length: 1024\r\n{headers}\r\n"
-    );
-    [head.as_bytes(), &request.body].concat()
+/// Each is signed under both schemes, so that every route gets the same bytes.
+fn wires(body: Vec<u8>) -> Vec<Vec<u8>> {
+    let signers = [Signer::new(Starship, SECRET), Signer::new(Svix, SECRET)].map(Result::unwrap);
+    let request = OwnedRequest::new("POST", "/orders").with_body(body);
+    let wire = |_| {
+        let mut head = String::from(
+            "POST /orders HTTP/1.1\r\nhost: localhost\r\ncontent-type: application/json\r\ncontent-length: 1024\r\n",
+        );
+        for signer in &signers {
+            for (name, value) in signer.sign(&request.as_request()).unwrap().headers() {
+                head += &format!("{name}: {value}\r\n");
+            }
+        }
+        [head.as_bytes(), b"\r\n", &request.body].concat()
+    };
+    (0..REQUESTS).map(wire).collect()
 }
 
 /// The least that any verifier would add to the route.
@@ -96,24 +106,44 @@ fn main() {
         return;
     }
     let bare = || Router::new().route("/orders", post(async |_: Json<Value>| "done"));
-    let layer = VerifyLayer::new(Verifier::new(Starship, "secret").unwrap());
-    let servers = serve([
-        bare(),
-        bare().layer(layer),
-        Router::new().route("/orders", post(hash_and_parse)),
-    ]);
-    println!(
-        "{:<16}{:>20}{:>18}{:>24}",
-        "1 KiB of JSON", "requests per second", "with the layer", "with a SHA-256 alone"
+    let svix = Sender::new(Verifier::new(Svix, SECRET).unwrap());
+    let routes = [
+        ("bare", bare()),
+        (
+            "with only a SHA-256 of the body",
+            Router::new().route("/orders", post(hash_and_parse)),
+        ),
+        (
+            "behind a layer that does nothing",
+            bare().layer(Identity::new()),
+        ),
+        (
+            "verifying starship",
+            bare().layer(VerifyLayer::new(Verifier::new(Starship, SECRET).unwrap())),
+        ),
+        (
+            "verifying svix",
+            bare().layer(VerifyLayer::new(svix.clone().without_replay_check())),
+        ),
+        (
+            "verifying svix, and refusing replays",
+            bare().layer(VerifyLayer::new(svix)),
+        ),
+    ];
+    let (names, servers) = (
+        routes.each_ref().map(|it| it.0),
+        serve(routes.map(|it| it.1)),
     );
-    for (name, body) in [("an order", order()), ("one string", json_body(1024))] {
-        let wire = wire(body);
-        let (nanos, ratio) = ratios(&mut servers.map(|address| client(address, &wire)));
+    for (kind, body) in [("an order", order()), ("one string", json_body(1024))] {
+        let wires = wires(body);
+        let (nanos, ratios) = ratios(&mut servers.map(|address| client(address, &wires)));
         let per_second = CONNECTIONS as f64 * 1e9 / nanos;
         println!(
-            "{name:<16}{per_second:>20.0}{:>17.1}%{:>23.1}%",
-            100.0 / ratio[0],
-            100.0 / ratio[1]
+            "{kind}, 1 KiB of JSON: {per_second:.0} requests per second, {}",
+            names[0]
         );
+        for (name, ratio) in names[1..].iter().zip(ratios) {
+            println!("{:>7.1}% {name}", 100.0 / ratio);
+        }
     }
 }
