@@ -50,7 +50,8 @@ function refreshNotes() {
   find("#secret-help", HTMLElement).textContent = wanted ? `For ${schemeMenu.value}: ${wanted}.` : ANY_SECRET;
   find("#secret-note", HTMLElement).hidden = secret === secret.trim() || secret.includes("-----BEGIN");
 
-  const count = TEXT_SETTINGS.filter((id) => input(id).value).length + SWITCHES.filter((id) => input(id).checked).length;
+  const count =
+    TEXT_SETTINGS.filter((id) => input(id).value).length + SWITCHES.filter((id) => input(id).checked).length;
   find("#settings-count", HTMLElement).textContent = count ? `(${count} in use)` : "";
   for (const field of inputsCard.querySelectorAll("[aria-invalid]")) field.removeAttribute("aria-invalid");
 }
