@@ -1,5 +1,7 @@
 //! What the crate needs from the system: the time, random bytes and background work.
 
+#[cfg(feature = "tokio")]
+mod batch;
 pub(crate) mod clock;
 #[cfg(feature = "std")]
 pub(crate) mod executor;

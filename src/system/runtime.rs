@@ -108,7 +108,7 @@ pub(crate) async fn compute<T: Send + 'static>(
 pub(crate) struct Repetition(Arc<Task>);
 
 impl Repetition {
-    /// Runs `work` after each `pause`. Until the first pause is over, it is only a timer.
+    /// Runs `work` after each `pause`. Most are dropped at once, and those take no task.
     pub fn start<F>(pause: Duration, work: impl Fn() -> F + Send + 'static) -> Self
     where
         F: Future<Output = ()> + Send,
@@ -119,7 +119,11 @@ impl Repetition {
                 work().await;
             }
         });
-        task.clone().poll();
+        match &task.runtime {
+            #[cfg(feature = "tokio")]
+            Runtime::Tokio(handle) => super::batch::start_soon(handle, &task),
+            Runtime::Own(_) => task.clone().poll(),
+        }
         Self(task)
     }
 }
@@ -263,15 +267,41 @@ mod tests {
 
     #[cfg(feature = "tokio")]
     #[tokio::test(start_paused = true)]
-    async fn a_repetition_is_no_task_until_its_work_is_due() {
+    async fn repetitions_share_one_task_and_only_those_that_are_kept_run() {
         let (ran, runs) = mpsc::channel();
-        let _repetition = Repetition::start(Duration::from_secs(5), move || {
-            ran.send(()).unwrap();
-            async {}
-        });
+        let start = |number| {
+            let ran = ran.clone();
+            Repetition::start(Duration::from_secs(5), move || {
+                ran.send(number).unwrap();
+                async {}
+            })
+        };
+        let mut repetitions: Vec<_> = (0..100).map(start).collect();
         let metrics = tokio::runtime::Handle::current().metrics();
-        assert_eq!(metrics.num_alive_tasks(), 0);
+        assert_eq!(metrics.num_alive_tasks(), 1);
+        repetitions.truncate(1);
         sleep(Duration::from_secs(11)).await;
-        assert_eq!(runs.try_iter().count(), 2);
+        let _later = start(100);
+        sleep(Duration::from_secs(6)).await;
+        assert_eq!(Vec::from_iter(runs.try_iter()), [0, 0, 0, 100]);
+    }
+
+    #[cfg(feature = "tokio")]
+    #[test]
+    fn a_repetition_does_not_wait_for_another_runtime_of_its_thread() {
+        let (ran, runs) = mpsc::channel();
+        let mut builder = tokio::runtime::Builder::new_current_thread();
+        let [idle, busy] =
+            [(); 2].map(|()| builder.enable_time().start_paused(true).build().unwrap());
+        let start = async || {
+            let ran = ran.clone();
+            Repetition::start(Duration::from_secs(5), move || {
+                ran.send(()).unwrap();
+                async {}
+            })
+        };
+        let _both = [idle.block_on(start()), busy.block_on(start())];
+        busy.block_on(sleep(Duration::from_secs(6)));
+        assert_eq!(runs.try_iter().count(), 1);
     }
 }
