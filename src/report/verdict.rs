@@ -6,6 +6,8 @@ use serde_json::{Value, json};
 use crate::{Error, Verified};
 
 /// Whether a request verified, and what its signature covers or why it did not.
+///
+/// Make it with `Verdict::from(result.as_ref())`, from what [`verify`](crate::Verifier::verify) returned.
 #[derive(Debug, Clone, Serialize)]
 pub struct Verdict(pub(super) Value);
 

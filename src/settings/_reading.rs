@@ -11,7 +11,7 @@ use super::Problem;
 use crate::parse::text::likeness;
 
 /// Two names are near if they share this many of their letter pairs in a hundred.
-const LEAST_LIKENESS: usize = 50;
+const LEAST_LIKENESS: usize = 60;
 
 /// Settings that are read together.
 pub trait Group {
@@ -102,9 +102,14 @@ pub fn unknown(name: &str, known: &[&str]) -> Problem {
     let near = scored.filter(|&(score, _)| score >= LEAST_LIKENESS);
     let advice = match near.min_by_key(|&(score, _)| Reverse(score)) {
         Some((_, nearest)) => format!(": did you mean {{{nearest}}}?"),
+        None if name.starts_with("secret") => ": secrets are passed beside the settings".into(),
         None => String::new(),
     };
-    Problem::_new(&[name], format!("{name:.60} is not a setting"), &advice)
+    // A front end that converted the name spells it back. Any other text is no template.
+    match name.len() <= 60 && !name.contains(['{', '}']) {
+        true => Problem::with(name, &format!("is not a setting{advice}")),
+        false => Problem::_new(&[name], format!("{name:.60} is not a setting"), &advice),
+    }
 }
 
 /// Each setting, with those that it cannot be used with.
@@ -173,7 +178,7 @@ pub fn seconds(text: &str) -> Result<Duration, &'static str> {
         .filter(|_| is_digits(whole) && is_digits(fraction));
     millis
         .map(Duration::from_millis)
-        .ok_or("expected a number of seconds, such as 1740000000 or 0.25")
+        .ok_or("expected a number of seconds, with no unit")
 }
 
 /// Parses the [`seconds`] of a time limit.

@@ -19,7 +19,7 @@ use crate::{
         guard::rules::{DEFAULT_BODY_BUDGET, DEFAULT_BODY_LIMIT, DEFAULT_BODY_TIMEOUT},
     },
     replay::{MemoryStore, ReplayCheck, ReplayStore},
-    scheme::NonceUse,
+    scheme::{NonceUse, Spec},
 };
 
 /// Who may call a route, but for their keys.
@@ -161,8 +161,9 @@ impl GuardSettings {
     /// A guard for `sender`, which is these settings' [verifier](VerifierSettings::verifier) with its
     /// keys or their look-up.
     ///
-    /// A `store` turns replay protection on for any scheme. Without one, entries are kept in this
-    /// process's memory. `verify_token` is for Meta's and eBay's handshakes.
+    /// A `store` turns replay protection on for any scheme, unless `allow_replays` is set. Without
+    /// one, any entries are kept in this process's memory. `verify_token` is for Meta's and eBay's
+    /// handshakes.
     pub fn guard(
         &self,
         sender: impl Into<Sender>,
@@ -202,22 +203,29 @@ impl GuardSettings {
         Ok(guard)
     }
 
-    /// What works, but may let in more than was meant. Show these when the program starts.
-    pub fn warnings(&self) -> Vec<Problem> {
-        let is_origin_known =
-            self.verifier.scheme.origin.is_some() || !self.allow_origin.is_empty();
-        let warning = match self.trust_forwarded.as_deref() {
-            Some([]) => {
+    /// What works under this scheme, but may let in more than was meant. Show these when the program
+    /// starts.
+    pub fn warnings(&self, spec: &Spec) -> Vec<Problem> {
+        let mut warnings = Vec::new();
+        if self.verifier.window.is_some() && spec.window().is_none() {
+            let warning = " signs no time, so {window} has no effect";
+            warnings.push(Problem::_new(&["window"], spec.id(), warning));
+        }
+        warnings.extend(self.origin_warning().map(|it| Problem::_new(&[], "", it)));
+        warnings
+    }
+
+    fn origin_warning(&self) -> Option<&'static str> {
+        if self.trust_forwarded.as_ref()?.is_empty() {
+            return Some(
                 "a bare {trust_forwarded} believes headers that your proxy may pass on from a \
-                 client; name those that it sets, such as x-forwarded-proto, and add {allow_origin}"
-            }
-            Some(_) if !is_origin_known => {
-                "{trust_forwarded} with no {allow_origin} lets a client name the host, so a request \
-                 that was signed for another of your origins gets in here too"
-            }
-            _ => return Vec::new(),
-        };
-        vec![Problem::_new(&[], "", warning)]
+                 client; name those that it sets, such as x-forwarded-proto, and add {allow_origin}",
+            );
+        }
+        (self.allow_origin.is_empty() && self.verifier.scheme.origin.is_none()).then_some(
+            "{trust_forwarded} with no {allow_origin} lets a client name the host, so a request \
+             that was signed for another of your origins gets in here too",
+        )
     }
 
     fn refuse_conflicts(&self) -> Result<(), Problem> {
@@ -243,13 +251,7 @@ impl GuardSettings {
         store: Option<Arc<dyn ReplayStore>>,
     ) -> Result<Sender, Problem> {
         if self.allow_replays {
-            return match store {
-                Some(_) => Err(Problem::with(
-                    "allow_replays",
-                    "cannot be used with a store",
-                )),
-                None => Ok(sender.without_replay_check()),
-            };
+            return Ok(sender.without_replay_check());
         }
         if let Some(check) = self.replay_check(&sender, store)? {
             sender = (sender.with_replay_check(check)).map_err(Problem::blaming("retention"))?;
@@ -297,7 +299,8 @@ impl GuardSettings {
             Some(retention) => Ok(Some(check.with_retention(retention))),
             None if spec.window().is_some() => Ok(Some(check)),
             None => {
-                let complaint = " signs no time, so refusing replays needs {retention}";
+                let complaint =
+                    " signs no time, so refusing replays needs {retention}; or set {allow_replays}";
                 Err(Problem::_new(&["retention"], spec.id(), complaint))
             }
         }

@@ -1,7 +1,7 @@
 //! Building a verifier, a signer or a guard from data, such as a configuration file.
 //!
 #![cfg_attr(
-    all(feature = "guard", feature = "explain"),
+    all(feature = "guard", feature = "explain", feature = "toml"),
     doc = include_str!("../../docs/settings.md")
 )]
 

@@ -4,7 +4,7 @@ use std::{error::Error, fmt};
 
 use crate::ConfigError;
 
-/// An error in some settings, or a warning about them. It never quotes a secret.
+/// An error in some settings, or a warning about them. It never quotes a key that was passed beside them.
 ///
 /// Its text names settings as a file does. [`spelled`](Self::spelled) names them in any other way.
 #[derive(Debug, Clone)]

@@ -86,6 +86,15 @@ fn a_rejection_names_its_path_and_tenant_and_is_explained_within_bounds() {
         ["unknown_key", "there is no key for this request"],
     );
 
+    let old = signed_by(
+        &signer(Starship).with_clock(at(NOW - 4000)),
+        post("/log-old", ""),
+    );
+    assert_lines(
+        lines_of(&explaining, &old),
+        ["stale", "refused before a key was found"],
+    );
+
     let late = Guard::new(verifier(Starship).with_clock(at(NOW + 4000))).explain_rejections();
     let head_alone = lines_of(&late, &signed(Starship, post("/log-d", "x")));
     assert_lines(head_alone, ["stale", "clock_skew"]);

@@ -45,12 +45,6 @@ fn a_guard_that_could_not_do_as_it_is_told_is_refused() {
             "needs RETENTION",
         ),
         (
-            json!({"scheme": "stripe", "allow_replays": true}),
-            store(),
-            "allow_replays",
-            "with a store",
-        ),
-        (
             json!({"scheme": "stripe", "allow_replays": true, "namespace": "a"}),
             None,
             "namespace",
@@ -83,4 +77,30 @@ fn a_guard_that_could_not_do_as_it_is_told_is_refused() {
             "{problem:?}"
         );
     }
+}
+
+#[test]
+fn a_route_that_allows_replays_passes_over_the_store() {
+    let request = signed(GitHub, post("/", "x"));
+    let settings = json!({"scheme": "github", "allow_replays": true});
+    let open = guard(settings, Some(Arc::new(MemoryStore::new()))).unwrap();
+    let both = [decide(&open, &request), decide(&open, &request)];
+    assert!(matches!(both[1], Decision::Admitted { .. }));
+}
+
+#[test]
+fn a_window_that_can_have_no_effect_gets_a_warning() {
+    let settings = GuardSettings::try_from(json!({"window": 60})).unwrap();
+    let [warning] = &settings.warnings(&GitHub.spec())[..] else {
+        panic!()
+    };
+    assert_eq!(
+        warning.to_string(),
+        "github signs no time, so window has no effect"
+    );
+    assert!(
+        settings
+            .warnings(&countersign::schemes::Stripe.spec())
+            .is_empty()
+    );
 }

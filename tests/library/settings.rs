@@ -37,6 +37,11 @@ fn a_problem_names_its_setting_as_data_and_quotes_no_value() {
     for (settings, blamed, text) in [
         (json!({}), "scheme", "<scheme> is required"),
         (
+            json!({"secret_env": SECRET}),
+            "secret_env",
+            "passed beside the settings",
+        ),
+        (
             json!({"mount_prefx": "/a"}),
             "mount_prefx",
             "did you mean <mount_prefix>?",
@@ -44,7 +49,7 @@ fn a_problem_names_its_setting_as_data_and_quotes_no_value() {
         (
             json!({"optional": true}),
             "optional",
-            "optional is not a setting",
+            "<optional> is not a setting",
         ),
         (
             json!({"{origin}": 1}),

@@ -10,9 +10,12 @@ use std::{
     time::Duration,
 };
 
-use super::body::{Chunks, Incoming};
+use super::{
+    body::{Chunks, Incoming},
+    screen::Candidate,
+};
 use crate::{
-    Error, OwnedRequest, Request, Verifier,
+    Error, OwnedRequest, Request,
     explain::{Explainer, Explanation},
     system::{
         clock::Clock,
@@ -50,13 +53,15 @@ pub enum _Unexplained {
     TooLarge,
     #[error("the body did not arrive")]
     NoBody,
+    #[error("it was refused before a key was found for it")]
+    BeforeKeys,
     #[error("there is no key for this request")]
     NoKey,
     #[error("the search failed")]
     Failed,
 }
 
-use _Unexplained::{Busy, Failed, NoBody, NoKey, TooLarge};
+use _Unexplained::{BeforeKeys, Busy, Failed, NoBody, NoKey, TooLarge};
 
 /// These errors say all that there is to say.
 pub(super) fn could_help(error: &Error) -> bool {
@@ -67,11 +72,14 @@ pub(super) fn could_help(error: &Error) -> bool {
 }
 
 pub(super) async fn seek(
-    verifier: Option<&Verifier>,
+    candidate: &Candidate<'_>,
     head: &Request<'_>,
     mut body: Incoming<'_, impl Chunks>,
 ) -> Sought {
-    let mut verifier = verifier.ok_or(NoKey)?.clone();
+    if !candidate.has_looked_up_keys() {
+        return Err(BeforeKeys);
+    }
+    let mut verifier = candidate.keyed_verifier().ok_or(NoKey)?.clone();
     if let Some(origin) = head.proxied_origin
         && verifier.config.settings.origin.is_none()
     {

@@ -114,11 +114,15 @@ impl<'a> Candidate<'a> {
         Ok(Screening::Passed)
     }
 
-    /// The verifier, if the checks got far enough to find this request's own keys.
-    pub fn keyed_verifier(&self) -> Option<&Verifier> {
+    /// Whether the checks got far enough to look this request's own keys up.
+    pub fn has_looked_up_keys(&self) -> bool {
         let lacks_tenant = self.sender.tenants.is_some() && self.tenant.is_none();
-        let is_keyless = self.is_decoy || self.awaits_keys || self.verifier.ring.keys.is_empty();
-        (!lacks_tenant && !is_keyless).then_some(&*self.verifier)
+        self.is_decoy || !(lacks_tenant || self.awaits_keys)
+    }
+
+    /// The verifier, unless it has no real key.
+    pub fn keyed_verifier(&self) -> Option<&Verifier> {
+        (!self.is_decoy && !self.verifier.ring.keys.is_empty()).then_some(&*self.verifier)
     }
 
     /// Does the look-up that had to wait for the body.

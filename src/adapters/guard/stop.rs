@@ -96,7 +96,7 @@ async fn explain(
     head: &Request<'_>,
     body: Incoming<'_, impl Chunks>,
 ) -> super::explain::Sought {
-    let sought = super::explain::seek(candidate.keyed_verifier(), head, body).await;
+    let sought = super::explain::seek(candidate, head, body).await;
     match &sought {
         Ok(explanation) => {
             let explanation = explanation.clone().spelled(str::to_owned);

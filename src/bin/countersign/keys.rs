@@ -136,7 +136,7 @@ fn unset(name: &str) -> String {
     if is_conventional && (name.contains('_') || name.len() < 16) {
         return format!("the environment variable {name} is not set");
     }
-    "the environment variable is not set; the flag takes its name, not the secret".into()
+    "the environment variable is not set; give its name, not the secret".into()
 }
 
 impl FromArgMatches for KeyArgs {

@@ -54,7 +54,7 @@ impl Protection {
         let verifier = &mut args.settings.verifier;
         let registry = args.definitions.registry_for(&mut verifier.scheme)?;
         let keyless = verifier.verifier(&registry)?;
-        let mut warnings = args.settings.warnings();
+        let mut warnings = args.settings.warnings(keyless.spec());
         warnings.extend(settle_file_defaults(&mut args, keyless.spec()));
         Ok(Self {
             origin_of_keys: KeyOrigin::new(&args, &keyless, upstream_timeout, shared)?,
