@@ -15,8 +15,8 @@ use http::Response;
 
 use super::{Ask, Get, Reply};
 use crate::system::{
-    executor::{Executor, Job},
-    host::{self, Answer, Services},
+    executor::{Executor, Job, current_host},
+    host::{Answer, Services},
 };
 
 /// What the program around the library supplies. No method may wait, or run a [`Driver`].
@@ -80,7 +80,7 @@ impl fmt::Debug for Driver {
 /// Puts a question to the host whose driver is running.
 pub(super) fn ask<T: Send + 'static>(question: impl FnOnce(Reply<T>) -> Ask) -> Answer<T> {
     let (send, answer) = oneshot::channel();
-    let services = host::current().map(|it| it as Arc<dyn Any + Send + Sync>);
+    let services = current_host().map(|it| it as Arc<dyn Any + Send + Sync>);
     if let Some(Hosted(host)) = services.as_deref().and_then(|it| it.downcast_ref()) {
         host.ask(question(Reply(send)));
     }

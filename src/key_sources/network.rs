@@ -145,7 +145,7 @@ impl Network {
 
     async fn resolve(&self, name: &str) -> Result<Vec<IpAddr>, String> {
         #[cfg(feature = "_host")]
-        if let Some(host) = crate::system::host::current() {
+        if let Some(host) = crate::system::executor::current_host() {
             return host.resolve(name.into()).await;
         }
         #[cfg(feature = "key-sources")]
@@ -156,7 +156,7 @@ impl Network {
 
     async fn send(&self, get: Get) -> Result<Response<Bytes>, String> {
         #[cfg(feature = "_host")]
-        if let Some(host) = crate::system::host::current() {
+        if let Some(host) = crate::system::executor::current_host() {
             return host.fetch(get).await;
         }
         #[cfg(feature = "key-sources")]

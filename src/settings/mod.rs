@@ -13,7 +13,6 @@ mod guard;
 mod key_source;
 mod problem;
 mod scheme;
-mod scheme_options;
 mod signer;
 mod verifier;
 

@@ -37,7 +37,7 @@ pub(crate) fn millis(duration: Duration) -> u64 {
 #[cfg(feature = "std")]
 fn system_time() -> Result<Duration, Error> {
     #[cfg(feature = "_host")]
-    if let Some(host) = super::host::current() {
+    if let Some(host) = super::executor::current_host() {
         return Ok(host.now());
     }
     // Asking the standard library for the time would panic there.

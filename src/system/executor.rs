@@ -112,6 +112,12 @@ impl Executor {
     }
 }
 
+/// The host that is driving this thread's work, if one is.
+#[cfg(feature = "_host")]
+pub(crate) fn current_host() -> Option<Arc<dyn super::host::Services>> {
+    Executor::current()?.host.clone()
+}
+
 /// It never ends once its executor is gone.
 pub(crate) struct Timer {
     executor: Weak<Executor>,

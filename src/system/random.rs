@@ -3,7 +3,7 @@
 /// Bytes from the host or the operating system, or `None` where there is neither to ask.
 pub(crate) fn random_bytes() -> Option<[u8; 16]> {
     #[cfg(feature = "_host")]
-    if let Some(host) = super::host::current() {
+    if let Some(host) = super::executor::current_host() {
         return host.random_bytes();
     }
     #[cfg(all(

@@ -92,7 +92,7 @@ pub(crate) async fn compute<T: Send + 'static>(
     work: impl FnOnce() -> T + Send + 'static,
 ) -> Option<T> {
     #[cfg(feature = "_host")]
-    if let Some((executor, host)) = Executor::current().zip(super::host::current()) {
+    if let Some((executor, host)) = Executor::current().zip(super::executor::current_host()) {
         let (send, output) = futures_channel::oneshot::channel();
         host.compute(Box::new(move || drop(send.send(executor.enter(work)))));
         return output.await.ok();

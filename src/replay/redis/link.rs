@@ -1,19 +1,17 @@
 //! The way to Redis, and what to do when a command's fate is unknown.
 
-use std::{error::Error, time::Duration};
+use std::time::Duration;
 
-use super::commands::Command;
-use crate::{
-    error::Seconds,
-    system::runtime::{sleep, spawn},
+use super::{
+    answer::{Answer, Failure},
+    commands::Command,
 };
+use crate::system::runtime::{sleep, spawn};
 
 /// The pauses between a follow-up's attempts double from this. Ten attempts then span most of a
 /// lease.
 const FIRST_PAUSE: Duration = Duration::from_millis(50);
 const FOLLOW_UP_ATTEMPTS: u32 = 10;
-
-pub(super) type Answer<T> = Result<T, Box<dyn Error + Send + Sync>>;
 
 /// A reply as text, with a number in decimal. `None` is Redis's nil.
 pub(crate) type Reply = Option<String>;
@@ -30,25 +28,6 @@ pub(super) enum Carrier {
     Client(super::client::Client),
     #[cfg(feature = "_host")]
     Host(fn(Command) -> crate::system::host::Answer<Reply>),
-}
-
-pub(super) struct Failure {
-    pub error: Box<dyn Error + Send + Sync>,
-    may_have_run: bool,
-}
-
-impl Failure {
-    /// A server that does not know `AUTH` or `HELLO` quotes its arguments, and so the password.
-    pub fn new(error: Box<dyn Error + Send + Sync>, may_have_run: bool) -> Self {
-        let error = match error.to_string().split_once(", with args beginning with") {
-            Some((cause, _)) => cause.into(),
-            None => error,
-        };
-        Self {
-            error,
-            may_have_run,
-        }
-    }
 }
 
 impl Link {
@@ -79,15 +58,11 @@ impl Link {
             #[cfg(feature = "_host")]
             Carrier::Host(send) => {
                 let answer = crate::system::runtime::within(self.timeout, send(command)).await;
-                let answer = answer.unwrap_or_else(|| Err(no_answer(self.timeout)));
+                let answer = answer.unwrap_or_else(|| Err(super::answer::no_answer(self.timeout)));
                 answer.map_err(|why| Failure::new(why.into(), true))
             }
         }
     }
-}
-
-pub(super) fn no_answer(timeout: Duration) -> String {
-    format!("Redis did not answer in {} s", Seconds(timeout))
 }
 
 /// Starts sending its command when it is dropped.

@@ -1,5 +1,6 @@
 //! A store that several instances share.
 
+mod answer;
 #[cfg(feature = "redis")]
 mod client;
 mod commands;
@@ -7,8 +8,9 @@ mod link;
 
 use std::{error::Error, fmt, time::Duration};
 
+use answer::Answer;
 use commands::Command;
-use link::{Answer, Carrier, Link};
+use link::{Carrier, Link};
 
 use super::{Entry, Lease, Outcome, ReplayStore, StoreFuture, holder::new_token};
 

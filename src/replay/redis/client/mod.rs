@@ -20,7 +20,7 @@ pub(super) use info::Info;
 use redis::{Cmd, FromRedisValue, RedisError, RedisResult};
 use tokio::runtime::Handle;
 
-use super::link::{Failure, no_answer};
+use super::answer::{Failure, no_answer};
 use crate::ConfigError;
 
 /// Talks to the URL's address, until that turns out to be a cluster's node. Clones share their
