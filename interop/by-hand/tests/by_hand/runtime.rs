@@ -9,8 +9,8 @@ use std::{
     time::Duration,
 };
 
+pub use by_hand_attribute::by_hand as test;
 use countersign::_host::{Ask, Driver, Host};
-pub use countersign_by_hand::by_hand as test;
 
 use crate::support::NOW;
 
