@@ -40,6 +40,9 @@ extern crate alloc;
 #[cfg(feature = "_host")]
 #[doc(hidden)]
 pub mod _host;
+#[cfg(feature = "_package")]
+#[doc(hidden)]
+pub mod _package;
 // The docs show a module's features, so the public one is named although it implies the other.
 #[cfg(any(feature = "guard", feature = "_guard"))]
 pub mod adapters;

@@ -12,21 +12,20 @@
 //! Key sources need no setting up: under a driver, they ask its host.
 
 mod ask;
+mod body;
 mod driver;
 
-use std::{
-    sync::Arc,
-    task::{Context, Poll},
-};
+use std::{sync::Arc, task::Context};
 
-pub use ask::{Ask, Reply};
+pub use ask::{Ask, Piece, Reply};
+use body::Body;
 use bytes::Bytes;
 use driver::ask;
 pub use driver::{Driver, Host};
-use http::request::Parts;
+use http::{Extensions, request::Parts};
 
 use crate::{
-    Request,
+    Request, Secret,
     adapters::{
         Credential, Decision, Guard, Tenant,
         guard::{self, UnverifiedBody},
@@ -39,24 +38,33 @@ use crate::{
         },
     },
 };
-pub use crate::{replay::sql::statements::Statement, system::get::Get};
+pub use crate::{
+    replay::sql::{sqlite_file, statements::Statement},
+    system::get::Get,
+};
 
 /// Decides on a request, and asks for its body only if that is needed. `head` must have the path and
 /// query that the client sent.
 ///
 /// The handler's `request` is the body, or `None` if none of it was asked for.
 pub async fn decide(guard: &Guard, head: &Parts) -> Decision<Option<Bytes>> {
-    let mut asked = None;
-    let chunks = move |context: &mut Context<'_>| {
-        let answer = asked.get_or_insert_with(|| ask(Ask::Chunk));
-        let chunk = std::task::ready!(answer.as_mut().poll(context));
-        asked = None;
-        Poll::Ready(chunk.transpose())
-    };
-    let (head, extensions) = (Request::from(head), || head.extensions.clone());
+    decide_on(guard, Request::from(head), || head.extensions.clone()).await
+}
+
+/// As [`decide`], for a head that `http`'s types need not accept.
+pub(crate) async fn decide_on(
+    guard: &Guard,
+    head: Request<'_>,
+    extensions: impl Fn() -> Extensions,
+) -> Decision<Option<Bytes>> {
+    let mut body = Body::of(&head);
+    let chunks = |context: &mut Context<'_>| body.poll_next(context);
     match guard::decide(&guard.rules, head, extensions, chunks, UnverifiedBody::Left).await {
         Ok(passed) => passed.into(),
-        Err(decision) => decision,
+        Err(mut decision) => {
+            body.account_for(&mut decision);
+            decision
+        }
     }
 }
 
@@ -68,6 +76,11 @@ pub async fn keys(key_id: Option<String>) -> Result<Credential, String> {
 /// For [`Sender::with_tenant_lookup`](crate::adapters::Sender::with_tenant_lookup).
 pub async fn tenant(head: Parts) -> Result<Option<Tenant>, String> {
     ask(|reply| Ask::Tenant(Box::new(head), reply)).await
+}
+
+/// For [`KeySource::custom`](crate::key_sources::KeySource::custom).
+pub async fn key(key_id: String) -> Result<Option<Secret>, String> {
+    ask(|reply| Ask::Key(key_id, reply)).await
 }
 
 /// A store whose commands the host runs. Its entries are those of any other [`RedisStore`].

@@ -62,14 +62,18 @@ impl Explanation {
     /// `spell` gets the name as the module `settings` has it, such as `mount_prefix`, or
     /// `now` for the time to verify at. Without this, a fix also shows the command's flag.
     #[must_use]
-    pub fn spelled(mut self, spell: impl Fn(&str) -> String) -> Self {
+    pub fn spelled(self, spell: impl Fn(&str) -> String) -> Self {
+        self.worded(|name, value| match value {
+            Some(value) => format!("Set {} to {value}.", spell(name)),
+            None => format!("Remove {}.", spell(name)),
+        })
+    }
+
+    /// Has `fix` write each fix that gives a setting a value, or removes it.
+    pub(crate) fn worded(mut self, fix: impl Fn(&str, Option<&str>) -> String) -> Self {
         for finding in &mut self.findings {
-            match &finding.change {
-                Some((name, Some(value))) => {
-                    finding.fix = format!("Set {} to {value}.", spell(name))
-                }
-                Some((name, None)) => finding.fix = format!("Remove {}.", spell(name)),
-                None => {}
+            if let Some((name, value)) = &finding.change {
+                finding.fix = fix(name, value.as_deref());
             }
         }
         self

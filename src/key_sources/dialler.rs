@@ -5,7 +5,7 @@ use std::{
     io,
     net::{IpAddr, SocketAddr},
     pin::Pin,
-    sync::{Arc, LazyLock},
+    sync::Arc,
     task::{Context, Poll},
     time::Duration,
 };
@@ -28,8 +28,7 @@ use tower_service::Service;
 
 use super::url::literal_address;
 use crate::{
-    system::tls::{system_roots, tls_config},
-    system::{get::Get, runtime::within},
+    system::{get::Get, runtime::within, tls::tls_config},
     transport::client::root_cause,
 };
 
@@ -37,9 +36,6 @@ use crate::{
 const CONNECT_LIMIT: Duration = Duration::from_secs(1);
 const MAX_HEAD_LENGTH: usize = 64 << 10;
 const NEEDS_TOKIO: &str = "a fetch needs a Tokio runtime";
-
-pub(super) static SYSTEM_ROOTS: LazyLock<Arc<[TrustAnchor<'static>]>> =
-    LazyLock::new(|| system_roots().roots.into());
 
 type Pending<T> = Pin<Box<dyn Future<Output = io::Result<T>> + Send>>;
 

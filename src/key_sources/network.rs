@@ -34,6 +34,19 @@ pub struct Network {
 #[cfg(feature = "aws-lc")]
 type Roots = std::sync::Arc<[rustls_pki_types::TrustAnchor<'static>]>;
 
+#[cfg(feature = "_system-roots")]
+static SYSTEM_ROOTS: std::sync::LazyLock<Roots> = std::sync::LazyLock::new(|| {
+    let certificates = rustls_native_certs::load_native_certs().certs;
+    certificates.iter().filter_map(anchor).collect()
+});
+
+#[cfg(feature = "aws-lc")]
+fn anchor(
+    root: &rustls_pki_types::CertificateDer<'_>,
+) -> Option<rustls_pki_types::TrustAnchor<'static>> {
+    Some(webpki::anchor_from_trusted_cert(root).ok()?.to_owned())
+}
+
 /// Which addresses a fetch may connect to.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Reach {
@@ -55,13 +68,7 @@ impl Network {
         use rustls_pki_types::{CertificateDer, pem::PemObject};
 
         let roots = CertificateDer::pem_slice_iter(pem.as_ref())
-            .map(|der| {
-                Some(
-                    webpki::anchor_from_trusted_cert(&der.ok()?)
-                        .ok()?
-                        .to_owned(),
-                )
-            })
+            .map(|der| anchor(&der.ok()?))
             .collect::<Option<Roots>>()
             .filter(|roots| !roots.is_empty());
         let refuse = || crate::ConfigError::setting("the roots", "must be certificates in PEM");
@@ -96,8 +103,8 @@ impl Network {
     #[cfg(feature = "aws-lc")]
     pub(super) fn roots(&self) -> Result<Roots, &'static str> {
         let roots = self.roots.clone();
-        #[cfg(feature = "key-sources")]
-        let roots = roots.or_else(|| Some(super::dialler::SYSTEM_ROOTS.clone()));
+        #[cfg(feature = "_system-roots")]
+        let roots = roots.or_else(|| Some(SYSTEM_ROOTS.clone()));
         (roots.filter(|it| !it.is_empty())).ok_or("this system has no root certificates")
     }
 
@@ -119,6 +126,7 @@ impl Network {
                 headers: [(ACCEPT, accept), (USER_AGENT, AGENT)],
                 addresses,
                 enough_bytes: MAX_BODY_LENGTH + 1,
+                time_limit: TIME_LIMIT,
             });
             let too_long = || format!("the answer is longer than {} KiB", MAX_BODY_LENGTH >> 10);
             let fits = |answer: &Response<Bytes>| answer.body().len() <= MAX_BODY_LENGTH;

@@ -3,7 +3,7 @@
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use crate::{Error, Verified};
+use crate::{Error, Field, Verified};
 
 /// Whether a request verified, and what its signature covers or why it did not.
 ///
@@ -15,7 +15,7 @@ impl From<Result<&Verified, &Error>> for Verdict {
     fn from(verdict: Result<&Verified, &Error>) -> Self {
         Self(match verdict {
             Ok(verified) => {
-                let covers = verified.covered().map(|it| it.as_str().replace(' ', "_"));
+                let covers = verified.covered().map(Field::_name_in_reports);
                 json!({
                     "ok": true,
                     "scheme": verified.scheme(),

@@ -36,6 +36,8 @@ pub use file::RequestFile;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use json::kept::Kept as _Kept;
+#[cfg(feature = "_package")]
+pub(crate) use json::lambda::served as served_by_lambda;
 
 /// What the command reads its other files with. It is not part of the API.
 #[cfg(feature = "cli")]

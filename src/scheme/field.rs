@@ -47,6 +47,12 @@ impl Field {
             Self::Other => "other",
         }
     }
+
+    /// The name as data has it, with no space.
+    #[doc(hidden)]
+    pub fn _name_in_reports(self) -> alloc::string::String {
+        self.as_str().replace(' ', "_")
+    }
 }
 
 /// A set of fields. It is gathered from what a scheme writes and not from what it declares, so it

@@ -32,6 +32,9 @@ pub(crate) struct Habits {
     pub events: Option<Events>,
     /// No request's signature covers all of its body.
     pub leaves_body_unsigned: bool,
+    /// The query is read before the path, or without it. So a request whose URL was left out would
+    /// look unsigned, or be judged as one with no query.
+    pub needs_query: bool,
     /// `None` if a request has room for one signature only.
     pub further_signatures: Option<FurtherSignatures>,
     /// What the vendor's secrets start with, where they are used as text.

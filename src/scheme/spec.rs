@@ -71,6 +71,12 @@ impl Spec {
         self
     }
 
+    /// Says that a request cannot be judged without its query.
+    pub(crate) fn with_query_needed(mut self) -> Self {
+        self.habits.needs_query = true;
+        self
+    }
+
     /// Allows a further algorithm. The signer prefers the first that its key suits.
     #[must_use]
     pub fn with_algorithm(mut self, algorithm: Algorithm) -> Self {

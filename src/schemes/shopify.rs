@@ -66,6 +66,7 @@ impl SignatureScheme for SignedQuery {
     fn spec(&self) -> Spec {
         Spec::builtin(self.id, Algorithm::HmacSha256)
             .with_unsigned_body()
+            .with_query_needed()
             .with_key(KeyFormat::Text, "the app's client secret, as text")
             .with_window(Duration::from_secs(90))
     }

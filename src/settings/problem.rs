@@ -32,7 +32,7 @@ impl Problem {
     }
 
     /// `complaint` continues a sentence that starts with the setting's name.
-    pub(super) fn with(setting: &str, complaint: &str) -> Self {
+    pub(crate) fn with(setting: &str, complaint: &str) -> Self {
         Self::_new(&[setting], "", &format!("{{{setting}}} {complaint}"))
     }
 

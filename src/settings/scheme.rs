@@ -8,7 +8,7 @@ use super::{
     _reading::{Group, Values, list, read_from_json, some, switch, text},
     Problem,
 };
-use crate::{IntoScheme, Registry, SignatureScheme, Verifier, scheme::Recipient, schemes};
+use crate::{IntoScheme, Registry, SignatureScheme, scheme::Recipient, schemes};
 
 #[cfg(feature = "cli")]
 pub(super) const OF_ONE_SCHEME: &str = "Options of one scheme";
@@ -134,14 +134,6 @@ impl SchemeSettings {
             schemes.push(pinned.filter(is_no_worse).unwrap_or(scheme));
         }
         Ok(schemes)
-    }
-
-    /// A verifier that has no keys yet.
-    pub(super) fn verifier(&self, scheme: Arc<dyn SignatureScheme>) -> Result<Verifier, Problem> {
-        check_recipient(&*scheme)?;
-        let mut verifier = Verifier::without_keys(scheme).map_err(Problem::blaming("scheme"))?;
-        self.place(&mut Arc::make_mut(&mut verifier.config).settings)?;
-        Ok(verifier)
     }
 
     /// Tells a verifier or a signer where it is deployed.

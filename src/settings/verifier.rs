@@ -7,6 +7,7 @@ use serde::Deserialize;
 use super::{
     _reading::{Group, Values, parsed, read_from_json, seconds, some, switch},
     Problem, SchemeSettings,
+    scheme::check_recipient,
 };
 use crate::{Registry, SignatureScheme, Verifier};
 
@@ -56,7 +57,12 @@ impl VerifierSettings {
         &self,
         scheme: Arc<dyn SignatureScheme>,
     ) -> Result<Verifier, Problem> {
-        let mut verifier = self.scheme.verifier(scheme)?;
+        check_recipient(&*scheme)?;
+        self.apply_to(Verifier::without_keys(scheme).map_err(Problem::blaming("scheme"))?)
+    }
+
+    pub(crate) fn apply_to(&self, mut verifier: Verifier) -> Result<Verifier, Problem> {
+        (self.scheme).place(&mut Arc::make_mut(&mut verifier.config).settings)?;
         if let Some(window) = self.window {
             verifier = verifier.with_window(window);
         }

@@ -1,6 +1,6 @@
 //! A fetch that the rules have allowed, for whoever does the I/O.
 
-use std::net::IpAddr;
+use std::{net::IpAddr, time::Duration};
 
 use http::{HeaderName, Uri};
 
@@ -16,4 +16,6 @@ pub struct Get {
     pub addresses: Option<Vec<IpAddr>>,
     /// Reading may stop once the body has this many bytes, since it is then refused.
     pub enough_bytes: usize,
+    /// No answer is of use after this long.
+    pub time_limit: Duration,
 }

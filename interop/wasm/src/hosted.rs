@@ -86,7 +86,7 @@ fn story(guard: Guard, signer: Signer, is_redis_up: bool) -> Result<Vec<String>,
         };
         lines.push(format!("{} {ask:?}", desk.steady_time().as_secs()));
         match ask {
-            Ask::Chunk(reply) => reply.send(Ok(None)),
+            Ask::Chunk(reply) => reply.send(Ok(_host::Piece::Last(Default::default()))),
             Ask::Redis(_, reply) if is_redis_up => reply.send(Ok(Some("claimed".into()))),
             Ask::Fetch(_, reply) => {
                 let keys = format!(r#"{{"keys":[{{{PUBLIC_KEY}}}]}}"#);

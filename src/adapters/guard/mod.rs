@@ -227,6 +227,13 @@ impl Guard {
         })
     }
 
+    /// The first sender's verifier, and whether its requests are checked for replays.
+    #[cfg(feature = "_package")]
+    pub(crate) fn first_sender(&self) -> (&Verifier, bool) {
+        let sender = &self.rules.senders[0];
+        (&sender.verifier, sender.replay.is_some())
+    }
+
     /// Shares the guard among an adapter's services, and reports what [`check`](Self::check) finds.
     pub(crate) fn mount(self) -> Arc<Self> {
         if let Err(error) = self.check() {

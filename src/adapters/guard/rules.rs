@@ -25,6 +25,9 @@ pub(crate) struct Rules {
     pub(super) is_optional: bool,
     #[cfg(feature = "explain")]
     pub(super) explains: bool,
+    /// Puts an explanation's fixes in the terms of whoever reads the log.
+    #[cfg(feature = "explain")]
+    pub(crate) reword: fn(crate::explain::Explanation) -> crate::explain::Explanation,
     #[cfg(feature = "cli")]
     pub(super) keeps_evidence: bool,
     pub(super) allows_method_override: bool,
@@ -43,6 +46,8 @@ impl Rules {
             is_optional: false,
             #[cfg(feature = "explain")]
             explains: false,
+            #[cfg(feature = "explain")]
+            reword: |explanation| explanation.spelled(str::to_owned),
             #[cfg(feature = "cli")]
             keeps_evidence: false,
             allows_method_override: false,

@@ -276,7 +276,7 @@ fn warn_of_shared_recipient(sender: &Sender) {
             target: "countersign",
             scheme = sender.verifier.spec().id(),
             "tenants share the verifier's recipient, so a request for one is accepted for any: \
-             give each its own with `Tenant::with_recipient`"
+             give each tenant its own recipient"
         );
     });
 }

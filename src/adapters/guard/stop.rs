@@ -85,7 +85,7 @@ impl<'a> Stop<'a> {
             response: reject(&error, rejection.into()),
             #[cfg(feature = "explain")]
             _explanation: match rules.explains && super::explain::could_help(&error) {
-                true => Some(explain(&candidate, head, &mut body).await),
+                true => Some(explain(rules, &candidate, head, &mut body).await),
                 false => None,
             },
             #[cfg(feature = "cli")]
@@ -97,6 +97,7 @@ impl<'a> Stop<'a> {
 
 #[cfg(feature = "explain")]
 async fn explain(
+    rules: &Rules,
     candidate: &Candidate<'_>,
     head: &Request<'_>,
     body: &mut Incoming<'_, impl Chunks>,
@@ -104,7 +105,7 @@ async fn explain(
     let sought = super::explain::seek(candidate, head, body).await;
     match &sought {
         Ok(explanation) => {
-            let explanation = explanation.clone().spelled(str::to_owned);
+            let explanation = (rules.reword)(*explanation.clone());
             for it in explanation.hints() {
                 let (hint, reason, fix) = (it.id(), it.message(), it.fix());
                 log!(

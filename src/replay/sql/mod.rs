@@ -4,6 +4,8 @@
 pub(super) mod postgres;
 #[cfg(feature = "sqlite")]
 pub(super) mod sqlite;
+#[cfg(any(feature = "sqlite", feature = "_host"))]
+pub mod sqlite_file;
 pub(crate) mod statements;
 
 use std::{

@@ -13,23 +13,20 @@ use rusqlite::{Connection, ErrorCode, TransactionBehavior};
 
 use super::{
     Database,
+    sqlite_file::{LOCK_PAUSE, LOCK_WAIT, PRAGMAS, absolute_path, unusable},
     statements::{SQLITE, Statement},
 };
 use crate::{
     ConfigError,
     replay::{
         Entry, Lease, Outcome, ReplayStore, StoreFuture,
-        remote::{DEFAULT_TIMEOUT, Failure, Remote, Reply},
+        remote::{Failure, Remote, Reply},
         store::delegate,
     },
 };
 
 /// This bounds how long other processes are locked out.
 const MAX_BATCH: usize = 256;
-/// It ends before the time-out does, so that the error names the lock.
-const LOCK_WAIT: Duration = DEFAULT_TIMEOUT.checked_div(2).unwrap();
-/// SQLite's own pauses grow to 100 ms, in which a busy process would take the lock again and again.
-const LOCK_PAUSE: Duration = Duration::from_micros(500);
 
 /// A replay store in an SQLite file, which the processes of one machine can share. Clones share one
 /// thread, and it needs no particular async runtime.
@@ -49,22 +46,14 @@ pub struct SqliteStore(Remote<Database>);
 impl SqliteStore {
     /// A store in the file at `path`. A URL or `:memory:` is refused.
     pub fn new(path: impl AsRef<Path>) -> Result<Self, ConfigError> {
-        let refuse =
-            |why| ConfigError::setting("the SQLite file", format!("cannot be used: {why}"));
-        // A later error would quote it, and so any password.
-        let name = path.as_ref().to_string_lossy();
-        if name.contains("://") || name.ends_with(":memory:") {
-            let reason = "must be a file's path, and not a URL or :memory:";
-            return Err(ConfigError::setting("the SQLite file", reason));
-        }
-        let path = std::path::absolute(path).map_err(refuse)?;
+        let path = absolute_path(path.as_ref())?;
         let (jobs, queue) = mpsc::channel();
         let writer = Writer {
             path,
             connection: None,
         };
         let thread = thread::Builder::new().name("countersign-sqlite".into());
-        thread.spawn(move || writer.run(&queue)).map_err(refuse)?;
+        thread.spawn(move || writer.run(&queue)).map_err(unusable)?;
         Ok(Self(Database::over(&SQLITE, move |statement, _| {
             let (reply, answer) = oneshot::channel();
             let _ = jobs.send(Job { statement, reply });
@@ -145,11 +134,10 @@ impl Writer {
     }
 }
 
-/// With a write-ahead log and `NORMAL`, a commit does not wait for the disk.
 fn open(path: &Path) -> rusqlite::Result<Connection> {
     let connection = Connection::open(path)?;
     connection.busy_timeout(Duration::ZERO)?;
-    connection.execute_batch("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL")?;
+    connection.execute_batch(PRAGMAS)?;
     Ok(connection)
 }
 

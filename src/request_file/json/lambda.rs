@@ -59,30 +59,57 @@ struct Http {
 }
 
 pub fn read(value: &RawValue) -> io::Result<Capture<'static>> {
-    let mut event: Event<'_> = export(value, "an AWS Lambda event")?;
-    event.headers = std::mem::take(&mut event.multi_value_headers).or(event.headers);
-    if let Some(cookies) = event.cookies.as_ref().filter(|cookies| !cookies.is_empty())
-        && event.headers.get("cookie").is_none()
-    {
-        event.headers.0.push(("cookie".into(), cookies.join("; ")));
-    }
+    let event = Event::read(value)?;
     let (body, body_caveat) = event.body()?;
     let (query, query_caveat) = event.query();
-    let url = event.url(&query);
-    let method = event
-        .request_context
-        .http
-        .map(|http| http.method)
-        .or(event.http_method);
-    let method = method.ok_or_else(|| invalid("the AWS Lambda event has no method"))?;
+    let (method, url) = (event.method()?, event.origin() + &event.target(&query));
     let request = checked(&method, &url, event.headers.into_headers(), body)?;
     let reason = "the gateway decoded the body, or the event was edited";
     Ok(Capture::exported(request, reason).with_caveat(body_caveat.or(query_caveat)))
 }
 
+/// The request in an event that a function is serving. Its URL has no origin, since `Host` is only
+/// the client's word. A query that has lost its order is sorted.
+#[cfg(feature = "_package")]
+pub fn served(event: &str) -> io::Result<WithCaveat<crate::OwnedRequest>> {
+    let value = serde_json::from_str(event).map_err(|error| super::fields::not_json(&error))?;
+    let mut event = Event::read(value)?;
+    for Fields(pairs) in [
+        &mut event.query_string_parameters,
+        &mut event.multi_value_query_string_parameters,
+    ] {
+        pairs.sort_by(|(one, _), (other, _)| one.cmp(other));
+    }
+    let (query, caveat) = event.query();
+    let mut request = crate::OwnedRequest::new(event.method()?, event.target(&query));
+    request.body = match event.body()? {
+        (body, None) => body,
+        (_, Some(was_parsed)) => return Err(invalid(was_parsed)),
+    };
+    request.headers = event.headers.into_headers();
+    Ok((request, caveat))
+}
+
 type WithCaveat<T> = (T, Option<&'static str>);
 
-impl Event<'_> {
+impl<'a> Event<'a> {
+    fn read(value: &'a RawValue) -> io::Result<Self> {
+        let mut event: Self = export(value, "an AWS Lambda event")?;
+        event.headers = std::mem::take(&mut event.multi_value_headers).or(event.headers);
+        if let Some(cookies) = event.cookies.as_ref().filter(|cookies| !cookies.is_empty())
+            && event.headers.get("cookie").is_none()
+        {
+            event.headers.0.push(("cookie".into(), cookies.join("; ")));
+        }
+        Ok(event)
+    }
+
+    fn method(&self) -> io::Result<String> {
+        let of_version_2 = self.request_context.http.as_ref().map(|it| &it.method);
+        let method = of_version_2.or(self.http_method.as_ref()).cloned();
+        method.ok_or_else(|| invalid("the AWS Lambda event has no method"))
+    }
+
     fn body(&self) -> io::Result<WithCaveat<Vec<u8>>> {
         let Some(body) = self.body else {
             return Ok((Vec::new(), None));
@@ -126,21 +153,26 @@ impl Event<'_> {
         (written.join("&"), (!pairs.is_empty()).then_some(caveat))
     }
 
-    fn url(&self, query: &str) -> String {
-        let host = self
-            .headers
-            .get("host")
-            .or(self.request_context.domain_name.as_deref());
-        let origin = match (host, self.headers.get("x-forwarded-proto")) {
+    fn host(&self) -> Option<&str> {
+        (self.headers.get("host")).or(self.request_context.domain_name.as_deref())
+    }
+
+    fn origin(&self) -> String {
+        match (self.host(), self.headers.get("x-forwarded-proto")) {
             (Some(host), Some("http")) => format!("http://{host}"),
             (Some(host), _) => format!("https://{host}"),
             (None, _) => String::new(),
-        };
-        let is_custom_domain = host.is_some_and(|host| !host.contains(".execute-api."));
+        }
+    }
+
+    fn target(&self, query: &str) -> String {
+        let is_custom_domain = self
+            .host()
+            .is_some_and(|host| !host.contains(".execute-api."));
         let path = self.sent_path(is_custom_domain);
         let path = utf8_percent_encode(path.strip_prefix('/').unwrap_or(&path), ALWAYS_ESCAPED);
         let separator = if query.is_empty() { "" } else { "?" };
-        format!("{origin}/{path}{separator}{query}")
+        format!("/{path}{separator}{query}")
     }
 
     /// A client puts the stage in the path on AWS's own domain, and not on a custom one.

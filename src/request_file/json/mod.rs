@@ -4,7 +4,7 @@ mod fields;
 mod github;
 mod har;
 pub mod kept;
-mod lambda;
+pub mod lambda;
 mod ngrok;
 mod webhook_site;
 

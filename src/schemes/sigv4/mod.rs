@@ -148,6 +148,7 @@ impl SignatureScheme for AwsSigV4 {
         )
         .with_window(Duration::from_secs(300))
         .with_key_ids()
+        .with_query_needed()
     }
 
     fn read<'a>(&self, request: &View<'a>, claim: &mut Claim<'a>) -> Result<(), Error> {

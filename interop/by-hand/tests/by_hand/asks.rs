@@ -62,7 +62,7 @@ fn a_body_is_asked_for_only_when_it_is_needed_and_up_to_the_limit() {
         let decision = drive(_host::decide(&guard, &head_of(&request)), |ask| {
             let Ask::Chunk(reply) = ask else { panic!() };
             count += 1;
-            reply.send(Ok(Some(Bytes::from("four"))));
+            reply.send(Ok(_host::Piece::More(Bytes::from("four"))));
         });
         (decision, count)
     };
@@ -78,12 +78,7 @@ fn an_ask_that_is_never_answered_times_out() {
         let (head, mut unanswered) = (head_of(&request), Vec::new());
         let life = async { (_host::decide(&guard, &head).await, elapsed().as_secs()) };
         let (decision, seconds) = drive(life, |ask| unanswered.push(ask));
-        let is_wanted = |ask: &Ask| match ask {
-            Ask::Chunk(reply) => reply.is_wanted(),
-            Ask::Keys(_, reply) => reply.is_wanted(),
-            other => panic!("{other:?}"),
-        };
-        assert!(!unanswered.iter().any(is_wanted));
+        assert!(!unanswered.iter().any(Ask::is_wanted));
         (refusal(decision).0, seconds)
     };
     let (request, sender) = (signed(GitHub, post("/", "")), Sender::new(verifier(GitHub)));

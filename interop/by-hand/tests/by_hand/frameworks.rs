@@ -77,9 +77,13 @@ pub fn receive(
     };
     let mut chunks = request.body.chunks(1000).map(Bytes::copy_from_slice);
     drive_from(UNIX_EPOCH.elapsed().unwrap(), life, |ask| match ask {
-        Ask::Chunk(reply) => reply.send(Ok(chunks.next())),
+        Ask::Chunk(reply) => reply.send(Ok(piece(chunks.next()))),
         other => answer(other),
     })
+}
+
+fn piece(chunk: Option<Bytes>) -> _host::Piece {
+    chunk.map_or(_host::Piece::Last(Bytes::new()), _host::Piece::More)
 }
 
 /// A route whose handler never answers, for [`start`].
@@ -101,7 +105,7 @@ pub fn start(guard: &Guard, request: &OwnedRequest) -> impl Future<Output = u16>
         loop {
             let status = driver.run(|context| life.as_mut().poll(context));
             match new_asks().pop() {
-                Some(Ask::Chunk(reply)) => reply.send(Ok(body.take())),
+                Some(Ask::Chunk(reply)) => reply.send(Ok(piece(body.take()))),
                 _ => return status,
             }
         }

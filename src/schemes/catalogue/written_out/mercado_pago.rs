@@ -35,6 +35,7 @@ impl SignatureScheme for MercadoPago {
     fn spec(&self) -> Spec {
         Spec::builtin("mercado-pago", Algorithm::HmacSha256)
             .with_unsigned_body()
+            .with_query_needed()
             .with_key(
                 KeyFormat::Text,
                 "the application's secret signature (not an access token), as text",

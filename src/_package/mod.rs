@@ -1,0 +1,16 @@
+//! What the packages for other languages have in common, so that each only converts types and does
+//! I/O. It is not part of the API.
+//!
+//! - [`Setup`] makes a verifier, a signer or a guard from a constructor's arguments.
+//! - [`Call`] verifies, explains or signs one request.
+//! - [`Exchange`] takes one request through a guard.
+
+mod call;
+mod exchange;
+mod log;
+mod setup;
+
+pub use call::{Call, Failure};
+pub use exchange::{Exchange, Head, Outcome, Step, System};
+pub use log::Record;
+pub use setup::{GuardParts, Language, Protection, Setup};
