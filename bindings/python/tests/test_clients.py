@@ -115,12 +115,13 @@ def recorder():
 @pytest.mark.parametrize("status", [302, 307])
 def test_a_redirect_carries_neither_the_signature_nor_the_credentials(recorder, send, scheme, settings, status):
     origin, received = recorder
-    signer = Signer(scheme, SECRET, key_id="shop", **settings)
+    secret = SECRET.removeprefix("whsec_")
+    signer = Signer(scheme, secret, key_id="shop", **settings)
     body = {"content": b"{}", "headers": {"Content-Type": "application/json"}}
     assert send(signer, f"{origin}/{status}?a=1", extra={"X-API-Secret": "credential"}, **body).status_code == 200
 
     first, second = received
-    assert Verifier(scheme, SECRET, **settings).verify(
+    assert Verifier(scheme, secret, **settings).verify(
         first.body, first.headers, method="POST", url=origin + first.path
     )
     assert first.headers["X-API-Secret"] == "credential"
