@@ -12,8 +12,6 @@ use crate::{
     transport::response::json_response,
 };
 
-const ADVICE: &str = "Protect the route before any middleware or hook reads or parses the body.";
-
 pub(super) struct Body {
     asked: Option<Answer<Piece>>,
     /// Fewer bytes than these mean that some are missing.
@@ -66,7 +64,7 @@ impl Body {
 
     /// Names the cause of a body that could not be read. A fault of the program's gets 500, which
     /// senders retry.
-    pub fn account_for<R>(&self, decision: &mut Decision<R>) {
+    pub fn account_for<R>(&self, decision: &mut Decision<R>, fix: &str) {
         let Decision::Refused {
             error: Error::Malformed { field, .. },
             response,
@@ -78,11 +76,11 @@ impl Body {
         let cause = "body_already_read";
         if field == "the body" && self.was_taken {
             let reason = "Something read the body before the guard did, unless the client hung up.";
-            tracing::error!(target: "countersign", cause, reason, fix = ADVICE, "body missing");
+            tracing::error!(target: "countersign", cause, reason, fix, "body missing");
             *response = json_response(500, r#"{"error":"the request body was already read"}"#);
         } else if field == "the body" && self.arrived == 0 {
             let reason = "No byte of the body came. Something may have read it before the guard.";
-            tracing::warn!(target: "countersign", hint = cause, reason, fix = ADVICE, "body missing");
+            tracing::warn!(target: "countersign", hint = cause, reason, fix, "body missing");
         }
     }
 }

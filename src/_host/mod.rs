@@ -48,21 +48,24 @@ pub use crate::{
 ///
 /// The handler's `request` is the body, or `None` if none of it was asked for.
 pub async fn decide(guard: &Guard, head: &Parts) -> Decision<Option<Bytes>> {
-    decide_on(guard, Request::from(head), || head.extensions.clone()).await
+    let fix = "Have the guard read the body first.";
+    decide_on(guard, Request::from(head), || head.extensions.clone(), fix).await
 }
 
-/// As [`decide`], for a head that `http`'s types need not accept.
+/// As [`decide`], for a head that `http`'s types need not accept. `fix` is logged if other code has
+/// read the body.
 pub(crate) async fn decide_on(
     guard: &Guard,
     head: Request<'_>,
     extensions: impl Fn() -> Extensions,
+    fix: &str,
 ) -> Decision<Option<Bytes>> {
     let mut body = Body::of(&head);
     let chunks = |context: &mut Context<'_>| body.poll_next(context);
     match guard::decide(&guard.rules, head, extensions, chunks, UnverifiedBody::Left).await {
         Ok(passed) => passed.into(),
         Err(mut decision) => {
-            body.account_for(&mut decision);
+            body.account_for(&mut decision, fix);
             decision
         }
     }

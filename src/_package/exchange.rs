@@ -4,8 +4,11 @@
 //! step names the exchange as woken, and when a pause is over. No step waits, or calls the package.
 
 use std::{
+    borrow::Cow,
     cell::RefCell,
-    io, mem,
+    io,
+    marker::PhantomData,
+    mem,
     pin::Pin,
     sync::{
         Arc, Mutex, MutexGuard, PoisonError,
@@ -21,8 +24,8 @@ use http::{Extensions, Response};
 use super::log::{Record, recorded};
 use crate::{
     _host::{Ask, Driver, Host, decide_on},
-    Error, Field, Headers, Request, Verified,
-    adapters::{Decision, Guard, InFlight},
+    Error, Field, Headers, Request, Verified, Verifier,
+    adapters::{Decision, Guard, InFlight, Sender},
     parse::url::split_origin,
     request_file::served_by_lambda,
 };
@@ -51,6 +54,8 @@ pub struct Head {
     pub headers: Box<dyn Headers + Send>,
     /// Why the target may not be the one that was sent.
     pub caveat: Option<String>,
+    /// What to change in this framework if other code has read the body.
+    pub if_body_was_read: Cow<'static, str>,
 }
 
 impl Head {
@@ -62,6 +67,7 @@ impl Head {
             target: request.url,
             headers: Box::new(request.headers),
             caveat: caveat.map(String::from),
+            if_body_was_read: "Pass the event on as AWS gave it.".into(),
         };
         Ok((head, request.body))
     }
@@ -128,14 +134,9 @@ impl Exchange {
     pub fn new<S: System>(guard: Arc<Guard>, head: Head) -> Self {
         static COUNT: AtomicU64 = AtomicU64::new(0);
         let (number, inbox) = (COUNT.fetch_add(1, Relaxed), Arc::default());
-        let host = PackageHost::<S> {
-            number,
-            inbox: Arc::clone(&inbox),
-            system: std::marker::PhantomData,
-        };
         Self {
             number,
-            driver: Driver::new(Arc::new(host)),
+            driver: PackageHost::<S>::driver(number, Arc::clone(&inbox)),
             inbox,
             stage: Stage::Deciding(Box::pin(async move { decide(&guard, &head).await })),
         }
@@ -225,30 +226,57 @@ impl Stage {
 async fn decide(guard: &Guard, head: &Head) -> Decision<Option<Bytes>> {
     let (_, target) = split_origin(&head.target);
     let request = Request::received(&head.method, None, target, &*head.headers);
-    let decision = decide_on(guard, request, Extensions::new).await;
-    if let Some(caveat) = &head.caveat
-        && let Decision::Refused { error, .. } = &decision
-        && *error == Error::Mismatch
-        && may_sign_target(guard, &request)
-    {
-        let hint = "url_not_as_sent";
-        tracing::warn!(target: "countersign", hint, reason = caveat, "the URL may be at fault");
+    let decision = decide_on(guard, request, Extensions::new, &head.if_body_was_read).await;
+    let Sender {
+        verifier, replay, ..
+    } = guard.first_sender();
+    let seeks_event_id = || (replay.as_ref()).is_some_and(|it| it.seeks_event_ids(verifier.spec()));
+    match (&decision, &head.caveat) {
+        (Decision::Refused { error, .. }, Some(reason))
+            if *error == Error::Mismatch && signs_target(verifier, &request) =>
+        {
+            let hint = "url_not_as_sent";
+            tracing::warn!(target: "countersign", hint, reason, "the URL may be at fault");
+        }
+        (Decision::Admitted { verified, .. }, _)
+            if verified.event_id().is_none() && seeks_event_id() =>
+        {
+            let reason = "Its retries will not be known as one event. Check the JSON pointer.";
+            let (scheme, hint) = (verified.scheme(), "no_event_id");
+            tracing::warn!(target: "countersign", scheme, hint, reason, "the body has no event id");
+        }
+        _ => {}
     }
     decision
 }
 
 /// A scheme that asks for the origin signs the whole URL.
-fn may_sign_target(guard: &Guard, head: &Request<'_>) -> bool {
-    match guard.first_sender().0.transcript(head) {
+fn signs_target(verifier: &Verifier, head: &Request<'_>) -> bool {
+    match verifier.transcript(head) {
         Ok(message) => message.covers(Field::Path) || message.covers(Field::Query),
         Err(error) => error == Error::UnknownOrigin,
     }
 }
 
+/// Does work that waits for nothing, such as signing, with the time and random bytes of `S`.
+pub fn on_system<S: System, T>(work: impl FnOnce() -> T) -> T {
+    PackageHost::<S>::driver(u64::MAX, Arc::default()).run(|_| work())
+}
+
 struct PackageHost<S> {
     number: u64,
     inbox: Arc<Mutex<Inbox>>,
-    system: std::marker::PhantomData<S>,
+    system: PhantomData<S>,
+}
+
+impl<S: System> PackageHost<S> {
+    fn driver(number: u64, inbox: Arc<Mutex<Inbox>>) -> Driver {
+        Driver::new(Arc::new(Self {
+            number,
+            inbox,
+            system: PhantomData,
+        }))
+    }
 }
 
 impl<S: System> Host for PackageHost<S> {

@@ -11,6 +11,8 @@ mod log;
 mod setup;
 
 pub use call::{Call, Failure};
-pub use exchange::{Exchange, Head, Outcome, Step, System};
+pub use exchange::{Exchange, Head, Outcome, Step, System, on_system};
 pub use log::Record;
-pub use setup::{GuardParts, Language, Protection, Setup};
+pub use setup::{GuardParts, Language, Protection, Setup, tenant};
+
+pub use crate::crypto::hosted_hash::hash_with;

@@ -5,18 +5,18 @@ use std::sync::Arc;
 use super::log::recorded;
 use crate::{
     _host, ConfigError, Registry, Secret, SignatureScheme, Signer, Verifier,
-    adapters::{Guard, Sender},
+    adapters::{Guard, Sender, Tenant},
     explain::Explanation,
     key_sources::KeySource,
     replay::ReplayStore,
+    scheme::Recipient,
     settings::{
         _reading::{Conflicts, Group, Values, parsed, refuse_conflicts, some, timeout},
-        GuardSettings, KeySourceSettings, Problem, SchemeSettings, SignerSettings,
-        VerifierSettings,
+        GuardSettings, KeySourceSettings, Problem, SignerSettings, VerifierSettings,
     },
 };
 
-/// The ways to give a guard its keys. Only a tenant look-up can stand beside another.
+/// The ways to give a guard its keys. A tenant look-up may stand beside one.
 const KEY_CONFLICTS: &Conflicts = &[
     (
         "secret",
@@ -53,6 +53,8 @@ pub struct GuardParts {
     pub store: Option<Arc<dyn ReplayStore>>,
     pub retired_secrets: Vec<Secret>,
     pub verify_token: Option<Secret>,
+    /// The root certificates in PEM, where the library cannot read the system's.
+    pub roots: Option<String>,
     pub has_key_lookup: bool,
     pub has_tenant_lookup: bool,
     pub has_key_source: bool,
@@ -70,12 +72,12 @@ pub struct Protection {
 impl Protection {
     /// The scheme's id.
     pub fn scheme(&self) -> &str {
-        self.guard.first_sender().0.spec().id()
+        self.guard.first_sender().verifier.spec().id()
     }
 
     /// Whether it keeps entries in a store, be that only the default one.
     pub fn refuses_replays(&self) -> bool {
-        self.guard.first_sender().1
+        self.guard.first_sender().replay.is_some()
     }
 }
 
@@ -165,14 +167,24 @@ impl Setup {
             ("jwks_url", fetching.jwks_url.is_some()),
         ];
         refuse_conflicts(KEY_CONFLICTS, &given)?;
-        let is_looked_up = parts.has_tenant_lookup || given.iter().any(|&(_, is_given)| is_given);
+        let scheme = settings.scheme.scheme(&self.registry)?;
+        let (spec, first_given) = (scheme.spec(), given.iter().find(|(_, is_given)| *is_given));
+        // A tenant uses the guard's keys only if a recipient sets it apart.
+        if let Some((name, _)) = first_given.filter(|_| parts.has_tenant_lookup)
+            && spec.habits.recipient_settings.is_empty()
+        {
+            let complaint =
+                "cannot be used with {tenant_lookup}, whose tenants bring their own keys";
+            return Err(Problem::with(name, complaint));
+        }
+        let is_looked_up = parts.has_tenant_lookup || first_given.is_some();
 
-        let mut verifier = match self.lacks_recipient(&settings.scheme)? {
-            Some(scheme) if parts.has_tenant_lookup => {
-                let unpinned = Verifier::without_recipient(scheme);
-                settings.apply_to(unpinned.map_err(Problem::blaming("scheme"))?)?
-            }
-            _ => settings.verifier(&self.registry)?,
+        let lacks_recipient = settings.scheme.recipient.is_none() && spec.lacks_recipient();
+        let mut verifier = match lacks_recipient && parts.has_tenant_lookup {
+            true => Verifier::without_recipient(scheme)
+                .map_err(Problem::blaming("scheme"))
+                .and_then(|unpinned| settings.apply_to(unpinned))?,
+            false => settings.verifier_of(scheme)?,
         };
         if self.secrets.is_some() || !is_looked_up {
             let keyed = verifier.with_keys(required(self.secrets)?);
@@ -187,6 +199,10 @@ impl Setup {
         };
         let mut sender = Sender::new(verifier);
         if let Some(source) = source {
+            #[cfg(feature = "_long-keys")]
+            let source = source.with_roots_if_needed(parts.roots.as_deref());
+            #[cfg(feature = "_long-keys")]
+            let source = source.map_err(Problem::blaming("roots"))?;
             sender = (sender.with_key_source(source)).map_err(Problem::blaming("key_source"))?;
         }
         if parts.has_key_lookup {
@@ -196,15 +212,6 @@ impl Setup {
             sender = sender.with_tenant_lookup(_host::tenant);
         }
         Ok(sender)
-    }
-
-    /// The scheme, if it needs a recipient that the settings do not give.
-    fn lacks_recipient(
-        &self,
-        settings: &SchemeSettings,
-    ) -> Result<Option<Arc<dyn SignatureScheme>>, Problem> {
-        let scheme = settings.scheme(&self.registry)?;
-        Ok((settings.recipient.is_none() && scheme.spec().lacks_recipient()).then_some(scheme))
     }
 
     fn read<T: Group + Default>(&mut self) -> Result<T, Problem> {
@@ -217,4 +224,18 @@ impl Setup {
 fn required(secrets: Option<Vec<Secret>>) -> Result<Vec<Secret>, Problem> {
     let missing = || Problem::with("secret", "is missing: is its environment variable set?");
     secrets.filter(|it| !it.is_empty()).ok_or_else(missing)
+}
+
+/// A tenant as a package's user describes one: by its secrets, its recipient or both.
+pub fn tenant(
+    name: String,
+    secrets: Option<Vec<Secret>>,
+    recipient: Option<Recipient>,
+) -> Result<Tenant, &'static str> {
+    match (secrets, recipient) {
+        (Some(keys), None) => Ok(Tenant::new(name, keys)),
+        (Some(keys), Some(recipient)) => Ok(Tenant::new(name, keys).with_recipient(recipient)),
+        (None, Some(recipient)) => Ok(Tenant::for_recipient(name, recipient)),
+        (None, None) => Err("a tenant needs a secret or a recipient"),
+    }
 }

@@ -4,7 +4,8 @@ use core::ops::RangeInclusive;
 
 /// What a signature is computed with.
 ///
-/// A scheme may name any of these; without the feature, its key is refused at construction.
+/// A scheme may name any of these; without the feature, its key is refused at construction. The
+/// feature `rust-crypto` can stand in for `aws-lc`, except to sign with RSA.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Algorithm {
@@ -56,7 +57,8 @@ pub(crate) enum KeyType {
 }
 
 impl KeyType {
-    pub fn needs_aws_lc(self) -> bool {
+    /// Whether it needs the feature `aws-lc` or `rust-crypto`.
+    pub fn is_long(self) -> bool {
         matches!(self, Self::P384 | Self::P521 | Self::Rsa)
     }
 }

@@ -7,7 +7,7 @@ use sha2::{Digest, Sha256};
 use zeroize::Zeroizing;
 
 use super::{Algorithm, Chain, KeyedSink, Role, Sink, asymmetric::AsymmetricKey, equal};
-#[cfg(feature = "aws-lc")]
+#[cfg(feature = "_long-keys")]
 use super::{ChainMarks, root::Root};
 use crate::Error;
 
@@ -32,7 +32,7 @@ enum Kind {
     Mac(KeyedSink),
     Token,
     Asymmetric(AsymmetricKey),
-    #[cfg(feature = "aws-lc")]
+    #[cfg(feature = "_long-keys")]
     Root(Root),
 }
 
@@ -60,7 +60,7 @@ impl Key {
     }
 
     /// Stands for every key that the root certificate `der` vouches for.
-    #[cfg(feature = "aws-lc")]
+    #[cfg(feature = "_long-keys")]
     pub fn root(
         index: usize,
         algorithm: Algorithm,
@@ -105,7 +105,7 @@ impl Key {
     /// One of `signatures` that fits the message in `sink`.
     ///
     /// Every one is tried, so the time taken does not tell which of them fits.
-    #[cfg_attr(not(feature = "aws-lc"), allow(unused_variables))]
+    #[cfg_attr(not(feature = "_long-keys"), allow(unused_variables))]
     pub fn find_match<S: AsRef<[u8]>>(
         &self,
         sink: &mut KeyedSink,
@@ -119,7 +119,7 @@ impl Key {
                     .filter(|sent| key.verify(&signed, sent.as_ref()))
                     .last()
             }
-            #[cfg(feature = "aws-lc")]
+            #[cfg(feature = "_long-keys")]
             (Kind::Root(root), KeyedSink::Collected(message)) => {
                 let key = root.certified_key(chain?, self.algorithm)?;
                 signatures

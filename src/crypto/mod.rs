@@ -5,12 +5,14 @@ mod asymmetric;
 mod chain;
 mod compare;
 mod decode;
+#[cfg(feature = "_package")]
+pub(crate) mod hosted_hash;
 mod key;
 #[cfg(feature = "public-keys")]
 mod material;
 mod quirk;
 mod ring;
-#[cfg(feature = "aws-lc")]
+#[cfg(feature = "_long-keys")]
 mod root;
 mod secret;
 mod sink;
@@ -19,6 +21,8 @@ pub(crate) mod throwaway;
 
 pub use algorithm::Algorithm;
 pub(crate) use algorithm::{KeyType, SHORT_SIGNATURE_LENGTH};
+#[cfg(feature = "_long-keys")]
+pub(crate) use asymmetric::CERTIFICATE_ALGORITHMS;
 pub(crate) use chain::{Chain, ChainMarks};
 pub(crate) use compare::equal;
 pub use decode::KeyFormat;
@@ -27,4 +31,4 @@ pub(crate) use key::{Derivation, Key};
 pub(crate) use quirk::KeyQuirk;
 pub(crate) use ring::{KeyRing, KeyRules};
 pub use secret::Secret;
-pub(crate) use sink::{KeyedSink, Sink};
+pub(crate) use sink::{KeyedSink, Sink, sha256};

@@ -67,7 +67,7 @@ impl KeyRing {
         rules: &KeyRules<'_>,
         role: Role,
     ) -> Result<(), &'static str> {
-        #[cfg(feature = "aws-lc")]
+        #[cfg(feature = "_long-keys")]
         if let Some(marks) = rules.chain_marks {
             let certificates = material::certificates(secret.expose());
             match role {
@@ -108,7 +108,7 @@ impl KeyRing {
         let (before, mut problem) = (self.keys.len(), WRONG_ALGORITHM);
         for material in found {
             // Without the feature, a scheme that allows many algorithms does not list these.
-            if material.key_type.needs_aws_lc() && !cfg!(feature = "aws-lc") {
+            if material.key_type.is_long() && !cfg!(feature = "_long-keys") {
                 problem = "is for RSA, P-384 or P-521, which need the `aws-lc` feature";
             }
             for algorithm in material.suited(algorithms) {
@@ -124,7 +124,7 @@ impl KeyRing {
         }
     }
 
-    #[cfg(feature = "aws-lc")]
+    #[cfg(feature = "_long-keys")]
     fn add_roots(
         &mut self,
         index: usize,

@@ -9,7 +9,9 @@ use x509_cert::{
     der::{Decode, asn1::ObjectIdentifier},
 };
 
-use super::{Algorithm, Chain, ChainMarks, Role, asymmetric::AsymmetricKey};
+use super::{
+    Algorithm, CERTIFICATE_ALGORITHMS, Chain, ChainMarks, Role, asymmetric::AsymmetricKey,
+};
 
 pub(super) struct Root {
     anchor: TrustAnchor<'static>,
@@ -39,7 +41,7 @@ impl Root {
         let der = CertificateDer::from(&chain.leaf[..]);
         let leaf = EndEntityCert::try_from(&der).ok()?;
         leaf.verify_for_usage(
-            webpki::ALL_VERIFICATION_ALGS,
+            CERTIFICATE_ALGORITHMS,
             std::slice::from_ref(&self.anchor),
             &[chain.intermediate[..].into()],
             UnixTime::since_unix_epoch(Duration::from_millis(chain.at)),

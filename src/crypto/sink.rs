@@ -7,6 +7,16 @@ use sha2::{Digest, Sha256, Sha384, Sha512};
 use zeroize::Zeroizing;
 
 use super::Algorithm;
+#[cfg(feature = "_package")]
+use super::hosted_hash::{self, HostedSha256};
+
+pub(crate) fn sha256(bytes: &[u8]) -> [u8; 32] {
+    #[cfg(feature = "_package")]
+    if let Some(digest) = hosted_hash::by_host(bytes) {
+        return digest;
+    }
+    Sha256::digest(bytes).into()
+}
 
 /// Takes a message piece by piece.
 pub(crate) trait Sink {
@@ -26,6 +36,8 @@ impl Sink for Sha256 {
 #[derive(Clone)]
 pub(crate) enum KeyedSink {
     HmacSha256(HmacReset<Sha256>),
+    #[cfg(feature = "_package")]
+    HostedHmacSha256(hmac::SimpleHmacReset<HostedSha256>),
     HmacSha384(HmacReset<Sha384>),
     HmacSha512(HmacReset<Sha512>),
     #[cfg(feature = "sha1")]
@@ -44,6 +56,10 @@ impl KeyedSink {
     /// `None` if the algorithm is not a MAC that this build has.
     pub(super) fn mac(algorithm: Algorithm, key: &[u8]) -> Option<Self> {
         match algorithm {
+            #[cfg(feature = "_package")]
+            Algorithm::HmacSha256 if hosted_hash::is_on() => KeyInit::new_from_slice(key)
+                .ok()
+                .map(Self::HostedHmacSha256),
             Algorithm::HmacSha256 => HmacReset::new_from_slice(key).ok().map(Self::HmacSha256),
             Algorithm::HmacSha512 => HmacReset::new_from_slice(key).ok().map(Self::HmacSha512),
             #[cfg(feature = "sha1")]
@@ -60,6 +76,8 @@ impl KeyedSink {
     pub(super) fn with_mac<T>(&mut self, read: impl FnOnce(&[u8]) -> T) -> Option<T> {
         match self {
             Self::HmacSha256(hmac) => Some(read(hmac.finalize_reset().as_bytes())),
+            #[cfg(feature = "_package")]
+            Self::HostedHmacSha256(hmac) => Some(read(hmac.finalize_reset().as_bytes())),
             Self::HmacSha512(hmac) => Some(read(hmac.finalize_reset().as_bytes())),
             #[cfg(feature = "sha1")]
             Self::HmacSha1(hmac) => Some(read(hmac.finalize_reset().as_bytes())),
@@ -80,6 +98,8 @@ impl Sink for KeyedSink {
     fn write(&mut self, bytes: &[u8]) {
         match self {
             Self::HmacSha256(hmac) => hmac.update(bytes),
+            #[cfg(feature = "_package")]
+            Self::HostedHmacSha256(hmac) => hmac.update(bytes),
             Self::HmacSha512(hmac) => hmac.update(bytes),
             #[cfg(feature = "sha1")]
             Self::HmacSha1(hmac) => hmac.update(bytes),

@@ -25,13 +25,13 @@ const AGENT: &str = concat!("countersign/", env!("CARGO_PKG_VERSION"));
 #[derive(Clone, Default)]
 #[must_use]
 pub struct Network {
-    #[cfg(feature = "aws-lc")]
+    #[cfg(feature = "_long-keys")]
     roots: Option<Roots>,
     #[cfg(feature = "key-sources")]
     dialler: Dialler,
 }
 
-#[cfg(feature = "aws-lc")]
+#[cfg(feature = "_long-keys")]
 type Roots = std::sync::Arc<[rustls_pki_types::TrustAnchor<'static>]>;
 
 #[cfg(feature = "_system-roots")]
@@ -40,7 +40,7 @@ static SYSTEM_ROOTS: std::sync::LazyLock<Roots> = std::sync::LazyLock::new(|| {
     certificates.iter().filter_map(anchor).collect()
 });
 
-#[cfg(feature = "aws-lc")]
+#[cfg(feature = "_long-keys")]
 fn anchor(
     root: &rustls_pki_types::CertificateDer<'_>,
 ) -> Option<rustls_pki_types::TrustAnchor<'static>> {
@@ -63,7 +63,7 @@ impl Network {
     }
 
     /// Trusts only the certificates in this PEM text, for TLS and for PayPal's signing certificate.
-    #[cfg(feature = "aws-lc")]
+    #[cfg(feature = "_long-keys")]
     pub fn with_roots(mut self, pem: impl AsRef<[u8]>) -> Result<Self, crate::ConfigError> {
         use rustls_pki_types::{CertificateDer, pem::PemObject};
 
@@ -100,7 +100,7 @@ impl Network {
         self
     }
 
-    #[cfg(feature = "aws-lc")]
+    #[cfg(feature = "_long-keys")]
     pub(super) fn roots(&self) -> Result<Roots, &'static str> {
         let roots = self.roots.clone();
         #[cfg(feature = "_system-roots")]

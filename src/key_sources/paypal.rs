@@ -35,9 +35,11 @@ pub(super) fn is_certificate_url(url: &str) -> bool {
 }
 
 /// The first certificate in `pem`, if it has PayPal's name, is in date, and chains to a root.
-#[cfg(feature = "aws-lc")]
+#[cfg(feature = "_long-keys")]
 pub(super) async fn check(pem: &[u8], network: &Network, now: u64) -> Result<PublishedKey, String> {
-    use webpki::{ALL_VERIFICATION_ALGS, EndEntityCert, KeyUsage};
+    use webpki::{EndEntityCert, KeyUsage};
+
+    use crate::crypto::CERTIFICATE_ALGORITHMS;
 
     let (leaf, mut issuers) = read_chain(pem).ok_or("the answer is not a certificate in PEM")?;
     let refused = |error| format!("PayPal's certificate is not trusted: {error}");
@@ -49,7 +51,7 @@ pub(super) async fn check(pem: &[u8], network: &Network, now: u64) -> Result<Pub
     let roots = network.roots()?;
     let build_path = |issuers: &[CertificateDer<'_>]| {
         let time = UnixTime::since_unix_epoch(Duration::from_millis(now));
-        let (algorithms, usage) = (ALL_VERIFICATION_ALGS, KeyUsage::server_auth());
+        let (algorithms, usage) = (CERTIFICATE_ALGORITHMS, KeyUsage::server_auth());
         signer
             .verify_for_usage(algorithms, &roots, issuers, time, usage, None, None)
             .map(drop)

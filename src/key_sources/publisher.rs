@@ -120,7 +120,7 @@ impl Publisher {
         let json = || formats::json(body).map_err(unreadable);
         let keys = match self {
             Self::List { read, .. } => read(&json()?),
-            #[cfg(feature = "aws-lc")]
+            #[cfg(feature = "_long-keys")]
             Self::PayPal => Ok(vec![paypal::check(body, network, now).await?]),
             Self::Actors if is_activity(&answer) => formats::actor(&json()?),
             Self::Actors => Err("does not have ActivityPub's content type"),

@@ -125,6 +125,18 @@ impl KeySource {
         Ok(())
     }
 
+    /// A host does its own TLS, so only PayPal's certificate needs roots there.
+    #[cfg(all(feature = "_package", feature = "_long-keys"))]
+    pub(crate) fn with_roots_if_needed(self, pem: Option<&str>) -> Result<Self, ConfigError> {
+        if !matches!(self.publisher, Publisher::PayPal) {
+            return Ok(self);
+        }
+        let network = pem.map_or(Ok(Network::new()), |it| Network::new().with_roots(it))?;
+        let no_roots = |why| ConfigError::setting("roots", format!("are needed for PayPal: {why}"));
+        network.roots().map_err(no_roots)?;
+        Ok(self.with_network(network))
+    }
+
     pub(super) fn check_scheme(&self, spec: &Spec) -> Result<(), ConfigError> {
         let refuse = |reason: String| Err(ConfigError::setting("the key source", reason));
         let takes_public_keys = spec.algorithms.iter().any(|it| it.is_public_key());

@@ -192,6 +192,11 @@ impl ReplayCheck {
             .transpose()
     }
 
+    /// Whether it looks in the body for an event's id.
+    pub(crate) fn seeks_event_ids(&self, spec: &Spec) -> bool {
+        (self.events.as_ref()).is_some_and(|it| it.pointer(spec).is_some())
+    }
+
     fn verify_signature(
         &self,
         verifier: &Verifier,
@@ -216,12 +221,8 @@ impl ReplayCheck {
         let (spec, window) = (verifier.spec(), verifier.window(claim));
         let of_events = self.event_retention(spec);
         let of_events = of_events.map_err(|why| Error::unavailable(why.to_string()))?;
-        let has_own_entry = self
-            .events
-            .as_ref()
-            .is_some_and(|it| it.pointer(spec).is_some());
         // A request need not outlive its window if its event has an entry of its own.
-        let retention = match has_own_entry && window.is_some() {
+        let retention = match self.seeks_event_ids(spec) && window.is_some() {
             true => self.retention,
             false => self.retention.max(of_events),
         };

@@ -2,7 +2,9 @@
 
 use core::cell::OnceCell;
 
-use sha2::{Digest, Sha256, Sha512};
+use sha2::{Digest, Sha512};
+
+use crate::crypto::sha256;
 
 /// A hash that a request may carry of its own body.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -41,9 +43,7 @@ impl<'a> Body<'a> {
 
     pub fn digest(&self, algorithm: DigestAlgorithm) -> Option<&[u8]> {
         Some(match (algorithm, self.bytes) {
-            (DigestAlgorithm::Sha256, Some(bytes)) => {
-                self.sha256.get_or_init(|| Sha256::digest(bytes).into())
-            }
+            (DigestAlgorithm::Sha256, Some(bytes)) => self.sha256.get_or_init(|| sha256(bytes)),
             (DigestAlgorithm::Sha512, Some(bytes)) => {
                 self.sha512.get_or_init(|| Sha512::digest(bytes).into())
             }

@@ -50,8 +50,12 @@ impl Field {
 
     /// The name as data has it, with no space.
     #[doc(hidden)]
-    pub fn _name_in_reports(self) -> alloc::string::String {
-        self.as_str().replace(' ', "_")
+    pub fn _name_in_reports(self) -> &'static str {
+        match self {
+            Self::BodyHash => "body_hash",
+            Self::BodyFields => "body_fields",
+            _ => self.as_str(),
+        }
     }
 }
 

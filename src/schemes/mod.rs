@@ -13,7 +13,7 @@ mod jws;
 mod linear;
 #[cfg(feature = "json")]
 mod mailgun;
-#[cfg(feature = "aws-lc")]
+#[cfg(feature = "_long-keys")]
 mod public_key;
 pub(crate) mod registry;
 #[cfg(feature = "rfc9421")]
@@ -41,7 +41,7 @@ pub use jws::*;
 pub use linear::Linear;
 #[cfg(feature = "json")]
 pub use mailgun::Mailgun;
-#[cfg(feature = "aws-lc")]
+#[cfg(feature = "_long-keys")]
 pub use public_key::*;
 #[cfg(feature = "rfc9421")]
 pub use rfc9421::*;

@@ -17,8 +17,9 @@ use serde_json::Value;
 
 use crate::{signatures::Definition, value_error};
 
-const RAW_BODY: &str = "A parsed body cannot be verified. The raw one is `await request.body()` in \
-                        FastAPI, `request.get_data()` in Flask and `request.body` in Django";
+const RAW_BODY: &str = "A signature is over exact bytes. To verify, use `await request.body()` in \
+                        FastAPI, `request.get_data()` in Flask or `request.body` in Django. To sign, \
+                        use `json.dumps`";
 
 /// Bytes, or text as UTF-8. Neither is copied, and neither can change while the GIL is released.
 pub enum Raw {

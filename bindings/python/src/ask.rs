@@ -8,7 +8,7 @@ use std::{
 use bytes::Bytes;
 use countersign::{
     _host::{self, Piece},
-    adapters,
+    _package, adapters,
     scheme::Recipient,
 };
 use pyo3::{IntoPyObjectExt, prelude::*, sync::MutexExt, types::PyTuple};
@@ -216,12 +216,8 @@ impl Tenant {
             recipient.service_account = service_account;
             recipient
         });
-        let tenant = match (secrets("secret", secret)?, recipient) {
-            (Some(keys), None) => adapters::Tenant::new(&name, keys),
-            (Some(keys), Some(it)) => adapters::Tenant::new(&name, keys).with_recipient(it),
-            (None, Some(it)) => adapters::Tenant::for_recipient(&name, it),
-            (None, None) => return Err(value_error("a tenant needs a secret or a recipient")),
-        };
+        let tenant = _package::tenant(name.clone(), secrets("secret", secret)?, recipient);
+        let tenant = tenant.map_err(value_error)?;
         let retired = secrets("retired_secrets", retired_secrets)?.unwrap_or_default();
         let tenant = tenant.with_retired_keys(retired);
         Ok(Self { name, tenant })

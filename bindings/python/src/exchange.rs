@@ -26,6 +26,9 @@ type Step = (
     Vec<(&'static str, String)>,
 );
 
+const KEEP_THE_BODY: &str = "Have the middleware or hook that reads it skip this route, or first \
+    keep the bytes: await request.body() in FastAPI, request.get_data() in Flask, request.body in Django.";
+
 struct ThisMachine;
 
 impl System for ThisMachine {
@@ -62,6 +65,7 @@ impl Head {
             target: target.0,
             headers: Box::new(arguments::headers(headers)?),
             caveat,
+            if_body_was_read: KEEP_THE_BODY.into(),
         })))
     }
 

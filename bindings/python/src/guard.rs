@@ -71,6 +71,7 @@ impl Guard {
             store: store.map(|it| it.0.clone()),
             retired_secrets: retired_secrets.unwrap_or_default(),
             verify_token: verify_token.transpose()?,
+            roots: None,
             has_key_lookup,
             has_tenant_lookup,
             has_key_source,

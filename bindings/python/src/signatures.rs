@@ -54,6 +54,11 @@ pub struct Definition {
 impl Definition {
     #[new]
     fn new(toml: &str) -> PyResult<Self> {
+        if toml.ends_with(".toml") && !toml.contains('\n') {
+            return Err(value_error(
+                "a Definition takes the file's text, not its path",
+            ));
+        }
         let scheme = DeclaredScheme::from_toml(toml).map_err(value_error)?;
         let (id, scheme) = (scheme.spec().id().into(), scheme.into_scheme());
         Ok(Self { id, scheme })

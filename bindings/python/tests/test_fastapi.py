@@ -105,6 +105,25 @@ def test_a_handler_that_no_guard_ran_for_is_not_called():
         protect(Verifier("stripe", SECRET))
 
 
+def test_decorators_in_the_wrong_order_let_nothing_in():
+    app = FastAPI()
+
+    @starship
+    @app.post("/hook")
+    async def hook(verified): ...
+
+    with pytest.raises(RuntimeError, match="below every route decorator"):
+        TestClient(app).post("/hook?verified=yes")
+
+
+def test_a_wrong_pointer_is_logged(caplog):
+    app = FastAPI()
+    app.post("/hook")(protect(Guard("stripe", SECRET, once_per_event="/idd", store=Memory()))(lambda: "ok"))
+    for event, is_logged in [({"idd": 1}, False), ({"id": 1}, True)]:
+        assert send_signed(TestClient(app), Signer("stripe", SECRET), "/hook", json=event).status_code == 200
+        assert ("no_event_id" in caplog.text) == is_logged
+
+
 def test_a_class_is_protected_as_an_app():
     class Endpoint(HTTPEndpoint):
         async def post(self, request):

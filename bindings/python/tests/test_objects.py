@@ -146,6 +146,8 @@ FAULTS = [
     (lambda: Signer("github", [SECRET, "new"]), "room for only one"),
     (lambda: Guard("stripe"), "secret is missing"),
     (lambda: Guard("stripe", SECRET, key_lookup=lambda _: SECRET), "secret cannot be used with key_lookup"),
+    (lambda: Guard("stripe", SECRET, tenant_lookup=print), "secret cannot be used with tenant_lookup"),
+    (lambda: Definition("acme.toml"), "not its path"),
     (lambda: Guard("stripe", key_lookup={"id": SECRET}), "must be functions"),
     (lambda: Guard("stripe", SECRET, store=f"redis://:{SECRET}@host"), "countersign_http.stores, not str"),
     (lambda: Guard("stripe", SECRET, optional="no"), "optional must be true or false"),

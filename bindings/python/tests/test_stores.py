@@ -81,13 +81,22 @@ def test_two_workers_and_serve_share_a_store(places, kind, store):
         assert "remembered in memory" not in server.log()
 
 
-def test_memory_is_warned_of_once_after_a_fork():
-    with gunicorn("on_flask:app", "--preload") as server:
+@pytest.mark.parametrize(
+    ("start", "warnings"),
+    [
+        (lambda: gunicorn("on_flask:app", "--preload"), {1}),
+        (lambda: gunicorn("on_flask:app"), {1}),
+        (lambda: uvicorn("on_fastapi:app", "--workers=2"), {1, 2}),
+        (lambda: uvicorn("on_fastapi:app"), {0}),
+    ],
+)
+def test_memory_is_warned_of_once_in_each_worker(start, warnings):
+    with start() as server:
         assert server.deliver(sign("stripe", "/stripe/a")).status == 200
         assert "remembered in memory" not in server.log()
         for _ in range(3):
             assert server.deliver(sign("shadowfeed", "/shadowfeed/a")).status == 200
-        assert server.log().count("remembered in memory") == 1
+        assert server.log().count("remembered in memory") in warnings
 
 
 def handler_over(store, handler=lambda event, context: {"statusCode": 200}):

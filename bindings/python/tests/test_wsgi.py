@@ -89,6 +89,18 @@ def test_flask_verifies_a_mount_and_a_prefix_that_a_proxy_took_off():
     assert outer.test_client().post("/v1/hook", data=signed.body, headers=signed.headers).status_code == 200
 
 
+def test_flask_refuses_a_view_whose_decorators_are_in_the_wrong_order(caplog):
+    app = flask.Flask(__name__)
+
+    @for_flask.protect(GUARD)
+    @app.post("/hook")
+    def hook():
+        return "reached"
+
+    assert app.test_client().post("/hook").status_code == 500
+    assert "below every route decorator" in caplog.text
+
+
 def test_a_sync_framework_refuses_an_async_look_up():
     async def find(key_id): ...
 
@@ -109,7 +121,7 @@ async def django_async_view(request):
 @method_decorator(for_django.protect(GUARD), name="dispatch")
 class DjangoClassView(View):
     def post(self, request):
-        return HttpResponse("class")
+        return HttpResponse(request.META["countersign.verified"].scheme)
 
 
 class DjangoAsyncClassView(View):
@@ -117,7 +129,12 @@ class DjangoAsyncClassView(View):
         return HttpResponse("async class")
 
 
+@method_decorator(for_django.protect(GUARD), name="dispatch")
+class DjangoDecoratedAsyncView(DjangoAsyncClassView): ...
+
+
 urlpatterns = [
+    path("decorated", DjangoDecoratedAsyncView.as_view()),
     path("hook/<path:rest>", django_view),
     path("async", django_async_view),
     path("class", DjangoClassView.as_view()),
@@ -131,10 +148,13 @@ def test_django_parses_the_body_as_ever_and_asks_for_no_csrf_token():
     client = Client(enforce_csrf_checks=True)
     assert send_signed(client, STARSHIP, "/hook/caf%C3%A9?b=1", form={"a": "1"}).content == b"1 3 3"
     assert send_signed(client, STARSHIP, "/hook/a", body=MULTIPART, headers=IS_MULTIPART).content.startswith(b"1 ")
-    assert send_signed(client, STARSHIP, "/class").content == b"class"
+    assert send_signed(client, STARSHIP, "/class").content == b"starship"
     assert send_signed(client, STARSHIP, "/async-class").content == b"async class"
     assert asyncio.run(send_signed(AsyncClient(), STARSHIP, "/async?b=1", json=[1])).content == b"[1]"
-    assert [client.post(it).status_code for it in ("/hook/a", "/async", "/class", "/async-class")] == [401] * 4
+    assert [client.post(it).status_code for it in ("/async", "/class", "/async-class", "/decorated")] == [401] * 4
+    assert send_signed(client, STARSHIP, "/decorated").content == b"async class"
+    with pytest.raises(TypeError, match="as_view"):
+        for_django.protect(GUARD)(DjangoClassView.post)
 
 
 @pytest.mark.parametrize(
@@ -150,7 +170,9 @@ def test_django_names_a_middleware_that_took_the_body(caplog, body, headers, sta
 
 
 def test_a_server_that_lost_the_path_is_named(caplog):
-    assert send_signed(Client(), STARSHIP, "/hook/a%2Fb").status_code == 401
+    assert send_signed(Client(), STARSHIP, "/hook/a%2Fb").status_code == 200
+    signed = sign("starship", "/hook/a%2Fb")
+    assert Client().generic("POST", signed.url, signed.body, headers=signed.headers).status_code == 401
     assert "does not keep the path as it was sent" in caplog.text
 
 

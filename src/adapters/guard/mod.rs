@@ -227,11 +227,10 @@ impl Guard {
         })
     }
 
-    /// The first sender's verifier, and whether its requests are checked for replays.
+    /// A package's guard has no other.
     #[cfg(feature = "_package")]
-    pub(crate) fn first_sender(&self) -> (&Verifier, bool) {
-        let sender = &self.rules.senders[0];
-        (&sender.verifier, sender.replay.is_some())
+    pub(crate) fn first_sender(&self) -> &Sender {
+        &self.rules.senders[0]
     }
 
     /// Shares the guard among an adapter's services, and reports what [`check`](Self::check) finds.

@@ -29,7 +29,7 @@ pub struct Sender {
     pub(super) lookup: Option<Lookup>,
     pub(super) tenants: Option<Ask<Parts, Option<Tenant>>>,
     pub(super) shared_recipient_warning: Arc<Once>,
-    pub(super) replay: Option<ReplayCheck>,
+    pub(crate) replay: Option<ReplayCheck>,
     /// Set while the replay check is the default one, for a scheme whose other requests may repeat.
     pub(super) checks_only_nonces: bool,
     namespace: Option<String>,

@@ -5,10 +5,10 @@ use aws_lc_rs::{
     rsa::RsaParameters,
     signature::{self, EcdsaKeyPair, ParsedPublicKey, RsaKeyPair, VerificationAlgorithm},
 };
+pub(crate) use webpki::ALL_VERIFICATION_ALGS as CERTIFICATE_ALGORITHMS;
 
+use super::{NOT_ON_CURVE, NOT_RSA, NOT_VALID, RSA_BITS};
 use crate::crypto::{Algorithm, KeyType};
-
-const RSA_BITS: core::ops::RangeInclusive<u32> = 2048..=8192;
 
 pub(in crate::crypto) struct PublicKey(ParsedPublicKey);
 
@@ -36,11 +36,10 @@ impl PublicKey {
         if algorithm.key_type() == KeyType::Rsa
             && !RsaParameters::public_modulus_len(bytes).is_ok_and(|it| RSA_BITS.contains(&it))
         {
-            return Err("is not an RSA public key of 2,048 to 8,192 bits");
+            return Err(NOT_RSA);
         }
         let key = ParsedPublicKey::new(verification, bytes);
-        key.map(Self)
-            .map_err(|_| "is not a valid public key for the scheme's algorithm")
+        key.map(Self).map_err(|_| NOT_VALID)
     }
 
     pub fn verify(&self, message: &[u8], signature: &[u8]) -> bool {
@@ -62,7 +61,7 @@ impl PrivateKey {
         };
         EcdsaKeyPair::from_private_key_der(curve, bytes)
             .map(Self::Ecdsa)
-            .map_err(|_| "is not a private key on the scheme's curve, in PKCS #8 or SEC 1 form")
+            .map_err(|_| NOT_ON_CURVE)
     }
 
     pub fn sign(&self, message: &[u8]) -> Option<Vec<u8>> {

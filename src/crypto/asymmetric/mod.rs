@@ -3,6 +3,9 @@
 //! With `aws-lc`, that library does all verifying, since it is the faster. Ed25519 and P-256 are
 //! still read and signed in Rust, so the feature changes neither which keys are accepted nor the
 //! signatures that they make.
+//!
+//! `back_end` has RSA, P-384, P-521 and the signatures on certificates. It is `aws_lc` if that is on,
+//! and otherwise `rust_crypto`.
 #![cfg_attr(
     not(any(feature = "ed25519", feature = "p256")),
     allow(unused_imports, unused_variables)
@@ -14,10 +17,30 @@ mod aws_lc;
 mod ed25519;
 #[cfg(feature = "p256")]
 mod p256;
+// With both features it is compiled all the same, so that its tests can compare the two.
+#[cfg(feature = "rust-crypto")]
+#[cfg_attr(feature = "aws-lc", allow(dead_code))]
+mod rust_crypto;
 
 use alloc::{boxed::Box, vec::Vec};
 
+#[cfg(feature = "aws-lc")]
+use aws_lc as back_end;
+#[cfg(feature = "_long-keys")]
+pub(crate) use back_end::CERTIFICATE_ALGORITHMS;
+#[cfg(all(feature = "rust-crypto", not(feature = "aws-lc")))]
+use rust_crypto as back_end;
+
 use super::{Algorithm, KeyType, Role};
+
+#[cfg(feature = "_long-keys")]
+const RSA_BITS: core::ops::RangeInclusive<u32> = 2048..=8192;
+#[cfg(feature = "_long-keys")]
+const NOT_RSA: &str = "is not an RSA public key of 2,048 to 8,192 bits";
+#[cfg(feature = "_long-keys")]
+const NOT_VALID: &str = "is not a valid public key for the scheme's algorithm";
+#[cfg(feature = "_long-keys")]
+const NOT_ON_CURVE: &str = "is not a private key on the scheme's curve, in PKCS #8 or SEC 1 form";
 
 pub(super) enum AsymmetricKey {
     #[cfg(all(feature = "ed25519", not(feature = "aws-lc")))]
@@ -28,10 +51,10 @@ pub(super) enum AsymmetricKey {
     P256Public(Box<p256::PublicKey>),
     #[cfg(feature = "p256")]
     P256Private(Box<p256::PrivateKey>),
-    #[cfg(feature = "aws-lc")]
-    AwsLcPublic(Box<aws_lc::PublicKey>),
-    #[cfg(feature = "aws-lc")]
-    AwsLcPrivate(Box<aws_lc::PrivateKey>),
+    #[cfg(feature = "_long-keys")]
+    OtherPublic(Box<back_end::PublicKey>),
+    #[cfg(feature = "_long-keys")]
+    OtherPrivate(Box<back_end::PrivateKey>),
 }
 
 /// What a build lacks for an algorithm, as the end of a sentence about a key.
@@ -42,7 +65,7 @@ pub(super) fn missing_feature(algorithm: Algorithm) -> Option<&'static str> {
         KeyType::P256 if algorithm != Algorithm::EcdsaP256Sha1 => {
             (cfg!(feature = "p256"), "needs the `p256` feature")
         }
-        _ => (cfg!(feature = "aws-lc"), "needs the `aws-lc` feature"),
+        _ => (cfg!(feature = "_long-keys"), "needs the `aws-lc` feature"),
     };
     (!is_on).then_some(problem)
 }
@@ -65,7 +88,7 @@ impl AsymmetricKey {
             KeyType::P256 => p256::PublicKey::parse(algorithm, bytes)?.to_bytes(),
             _ => bytes.into(),
         };
-        aws_lc::PublicKey::parse(algorithm, &checked).map(|it| Self::AwsLcPublic(it.into()))
+        back_end::PublicKey::parse(algorithm, &checked).map(|it| Self::OtherPublic(it.into()))
     }
 
     #[cfg(not(feature = "aws-lc"))]
@@ -78,6 +101,10 @@ impl AsymmetricKey {
             #[cfg(feature = "p256")]
             KeyType::P256 => {
                 p256::PublicKey::parse(algorithm, bytes).map(|it| Self::P256Public(it.into()))
+            }
+            #[cfg(feature = "_long-keys")]
+            KeyType::P384 | KeyType::P521 | KeyType::Rsa => {
+                back_end::PublicKey::parse(algorithm, bytes).map(|it| Self::OtherPublic(it.into()))
             }
             _ => Err("is not a public key"),
         }
@@ -93,9 +120,10 @@ impl AsymmetricKey {
             KeyType::P256 => {
                 p256::PrivateKey::parse(algorithm, bytes).map(|it| Self::P256Private(it.into()))
             }
-            #[cfg(feature = "aws-lc")]
+            #[cfg(feature = "_long-keys")]
             KeyType::P384 | KeyType::P521 | KeyType::Rsa => {
-                aws_lc::PrivateKey::parse(algorithm, bytes).map(|it| Self::AwsLcPrivate(it.into()))
+                back_end::PrivateKey::parse(algorithm, bytes)
+                    .map(|it| Self::OtherPrivate(it.into()))
             }
             _ => Err("is not a private key"),
         }
@@ -107,8 +135,8 @@ impl AsymmetricKey {
             Self::Ed25519Public(key) => key.verify(message, signature),
             #[cfg(all(feature = "p256", not(feature = "aws-lc")))]
             Self::P256Public(key) => key.verify(message, signature),
-            #[cfg(feature = "aws-lc")]
-            Self::AwsLcPublic(key) => key.verify(message, signature),
+            #[cfg(feature = "_long-keys")]
+            Self::OtherPublic(key) => key.verify(message, signature),
             _ => false,
         }
     }
@@ -119,8 +147,8 @@ impl AsymmetricKey {
             Self::Ed25519Private(key) => Some(key.sign(message)),
             #[cfg(feature = "p256")]
             Self::P256Private(key) => key.sign(message),
-            #[cfg(feature = "aws-lc")]
-            Self::AwsLcPrivate(key) => key.sign(message),
+            #[cfg(feature = "_long-keys")]
+            Self::OtherPrivate(key) => key.sign(message),
             _ => None,
         }
     }

@@ -1,14 +1,19 @@
 //! ECDSA on P-256, in Rust. Its signatures are deterministic, as RFC 6979 describes.
 
+#![cfg_attr(feature = "aws-lc", allow(unused_imports))]
+
 use alloc::vec::Vec;
 
 use p256::{
     SecretKey,
-    ecdsa::{Signature, SigningKey, VerifyingKey, signature},
+    ecdsa::{
+        Signature, SigningKey, VerifyingKey,
+        signature::hazmat::{PrehashSigner, PrehashVerifier},
+    },
     pkcs8::{DecodePrivateKey, DecodePublicKey},
 };
 
-use crate::crypto::Algorithm;
+use crate::crypto::{Algorithm, sha256};
 
 pub(in crate::crypto) struct PublicKey {
     key: VerifyingKey,
@@ -40,7 +45,10 @@ impl PublicKey {
             Algorithm::EcdsaP256Sha256Fixed => Signature::from_slice(signature),
             _ => Signature::from_der(signature),
         };
-        signature.is_ok_and(|it| signature::Verifier::verify(&self.key, message, &it).is_ok())
+        signature.is_ok_and(|signature| {
+            let digest = digest(self.algorithm, message);
+            self.key.verify_prehash(&digest, &signature).is_ok()
+        })
     }
 }
 
@@ -56,17 +64,19 @@ impl PrivateKey {
     }
 
     pub fn sign(&self, message: &[u8]) -> Option<Vec<u8>> {
-        let signature: Signature = match self.algorithm {
-            #[cfg(feature = "aws-lc")]
-            Algorithm::EcdsaP256Sha1 => {
-                let digest = <sha1::Sha1 as sha1::Digest>::digest(message);
-                signature::hazmat::PrehashSigner::sign_prehash(&self.key, &digest).ok()?
-            }
-            _ => signature::Signer::try_sign(&self.key, message).ok()?,
-        };
+        let digest = digest(self.algorithm, message);
+        let signature: Signature = self.key.sign_prehash(&digest).ok()?;
         Some(match self.algorithm {
             Algorithm::EcdsaP256Sha256Fixed => signature.to_vec(),
             _ => signature.to_der().as_bytes().into(),
         })
+    }
+}
+
+fn digest(algorithm: Algorithm, message: &[u8]) -> Vec<u8> {
+    match algorithm {
+        #[cfg(feature = "_long-keys")]
+        Algorithm::EcdsaP256Sha1 => <sha1::Sha1 as sha1::Digest>::digest(message).to_vec(),
+        _ => sha256(message).into(),
     }
 }

@@ -2,7 +2,6 @@
 
 use std::io::Read;
 
-use encoding_rs::{UTF_16LE, WINDOWS_1252, mem::decode_latin1};
 use flate2::read::{MultiGzDecoder, ZlibDecoder};
 use percent_encoding::percent_decode;
 use serde::Deserialize;
@@ -122,28 +121,41 @@ pub(super) fn from_percent_encoded_json(body: &[u8]) -> Option<Vec<u8>> {
 
 /// In either byte order, with the mark that says which.
 pub(super) fn from_utf16(body: &[u8]) -> Option<Vec<u8>> {
-    let is_marked = body.starts_with(b"\xff\xfe") || body.starts_with(b"\xfe\xff");
-    is_marked.then(|| UTF_16LE.decode(body).0.into_owned().into())
+    let (mark, rest) = body.split_first_chunk()?;
+    let unit = match mark {
+        b"\xff\xfe" => u16::from_le_bytes,
+        b"\xfe\xff" => u16::from_be_bytes,
+        _ => return None,
+    };
+    let (pairs, []) = rest.as_chunks() else {
+        return None;
+    };
+    let units = Vec::from_iter(pairs.iter().map(|&pair| unit(pair)));
+    Some(String::from_utf16_lossy(&units).into())
 }
 
+/// Where Windows-1252 differs from latin-1: the bytes from 0x80 on. A crate of encodings would add
+/// an eighth to the JavaScript package's module.
+const WINDOWS_1252: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ";
+
 pub(super) fn from_latin1(body: &[u8]) -> Vec<u8> {
-    decode_latin1(body).into_owned().into()
+    String::from_iter(body.iter().copied().map(char::from)).into()
 }
 
 pub(super) fn from_windows_1252(body: &[u8]) -> Vec<u8> {
-    let (text, _) = WINDOWS_1252.decode_without_bom_handling(body);
-    text.into_owned().into()
+    let character = |&byte: &u8| match byte {
+        0x80..0xa0 => WINDOWS_1252.chars().nth(usize::from(byte - 0x80)),
+        _ => Some(byte.into()),
+    };
+    String::from_iter(body.iter().filter_map(character)).into()
 }
 
 /// Latin-1 and Windows-1252 give no character two different bytes, so one function serves both.
 pub(super) fn to_single_bytes(body: &[u8]) -> Option<Vec<u8>> {
     let text = str::from_utf8(body).ok().filter(|it| !it.is_ascii())?;
     let byte_of = |character: char| {
-        u8::try_from(character).ok().or_else(|| {
-            let mut buffer = [0; 4];
-            let (bytes, _, is_missing) = WINDOWS_1252.encode(character.encode_utf8(&mut buffer));
-            bytes.first().copied().filter(|_| !is_missing)
-        })
+        let in_table = || WINDOWS_1252.chars().position(|it| it == character);
+        (u8::try_from(character).ok()).or_else(|| Some(0x80 + in_table()? as u8))
     };
     text.chars().map(byte_of).collect()
 }

@@ -24,7 +24,7 @@ pub(super) fn of_definition(spec: &Spec) -> Option<PathAndFeatures> {
         Algorithm::HmacSha1 => Some("sha1"),
         Algorithm::Ed25519 => Some("ed25519"),
         Algorithm::EcdsaP256Sha256 => Some("p256"),
-        other => other.key_type().needs_aws_lc().then_some("aws-lc"),
+        other => other.key_type().is_long().then_some("aws-lc"),
     };
     let for_key = (spec.key_format == KeyFormat::PublicKey).then_some("public-keys");
     let for_time = spec.habits.needs_dates.then_some("dates");

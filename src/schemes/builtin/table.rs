@@ -25,7 +25,7 @@ macro_rules! table {
     (
         schemes {$(
             $id:literal: $name:ident $(::$constructor:ident($($pin:ident),*))?
-            $(, feature $feature:literal)? $(, more_vectors $file:literal)*;
+            $(, feature $feature:literal $(or $other:literal)?)? $(, more_vectors $file:literal)*;
         )*}
         aliases {$($alias:literal: $variant:ident, follows $follows:literal;)*}
     ) => {
@@ -36,7 +36,7 @@ macro_rules! table {
         /// Every scheme that the enabled features allow. None is pinned to a recipient.
         pub(super) fn all() -> Vec<Arc<dyn SignatureScheme>> {
             vec![$(
-                $(#[cfg(feature = $feature)])?
+                $(#[cfg(any(feature = $feature $(, feature = $other)?))])?
                 $name $(::$constructor($(table!(@blank $pin)),*))?.into_scheme(),
             )*]
         }
@@ -47,7 +47,7 @@ macro_rules! table {
 
         /// Each id that this build lacks, with the feature that would add it.
         pub(super) const LEFT_OUT: &[(&str, &str)] =
-            &[$($(#[cfg(not(feature = $feature))] ($id, $feature),)?)*];
+            &[$($(#[cfg(not(any(feature = $feature $(, feature = $other)?)))] ($id, $feature),)?)*];
 
         /// Every scheme and alias.
         #[cfg(feature = "conformance")]
@@ -71,7 +71,7 @@ macro_rules! table {
         #[test]
         fn each_type_has_the_spec_of_its_row() {
             $(
-                $(#[cfg(feature = $feature)])?
+                $(#[cfg(any(feature = $feature $(, feature = $other)?))])?
                 assert_eq!($name $(::$constructor($(table!(@blank $pin)),*))?.spec().id(), $id);
             )*
             $(assert!([$alias, $follows].contains(&$variant.spec().id()));)*

@@ -1,5 +1,5 @@
 //! Webhook senders that sign with a private key, and whose schemes are a few facts.
-#![cfg_attr(not(feature = "aws-lc"), allow(unused_imports))]
+#![cfg_attr(not(feature = "_long-keys"), allow(unused_imports))]
 
 use super::list::catalogue;
 use crate::{
@@ -45,7 +45,7 @@ catalogue! {
     ///
     /// One key signs for every app, and the headers that name the event's type and subscription
     /// are not signed. Check the broadcaster in the body.
-    #[cfg(feature = "aws-lc")]
+    #[cfg(feature = "_long-keys")]
     Kick = Definition::new("kick", "{nonce}.{timestamp}.{body}")
         .algorithm(Algorithm::RsaPkcs1Sha256)
         .signature_header("Kick-Event-Signature", Base64)
@@ -72,7 +72,7 @@ catalogue! {
     ///
     /// The key id is `Wechatpay-Serial`. The event's `resource` stays encrypted under your APIv3
     /// key, and decrypting it shows that the event is yours.
-    #[cfg(feature = "aws-lc")]
+    #[cfg(feature = "_long-keys")]
     WeChatPay = Definition::new("wechat-pay", "{timestamp}\n{nonce}\n{body}\n")
         .algorithm(Algorithm::RsaPkcs1Sha256)
         .signature_header("Wechatpay-Signature", Base64)
@@ -87,7 +87,7 @@ catalogue! {
     /// `wise`: `X-Signature-SHA256`, base64 RSA SHA-256 of the body.
     ///
     /// One key signs for every customer, so check the event's `subscription_id`.
-    #[cfg(feature = "aws-lc")]
+    #[cfg(feature = "_long-keys")]
     Wise = Definition::new("wise", "{body}")
         .algorithm(Algorithm::RsaPkcs1Sha256)
         .signature_header("X-Signature-SHA256", Base64)

@@ -1,9 +1,9 @@
 //! The schemes whose signature is a JSON Web Signature, which is here called a token.
 
-#[cfg(feature = "aws-lc")]
+#[cfg(feature = "_long-keys")]
 mod apple;
 mod claims;
-#[cfg(feature = "aws-lc")]
+#[cfg(feature = "_long-keys")]
 mod google;
 mod livekit;
 mod messagebird;
@@ -12,12 +12,12 @@ mod netlify;
 mod plaid;
 mod qstash;
 mod token;
-#[cfg(feature = "aws-lc")]
+#[cfg(feature = "_long-keys")]
 mod truelayer;
 
-#[cfg(feature = "aws-lc")]
+#[cfg(feature = "_long-keys")]
 pub use apple::AppleAppStore;
-#[cfg(feature = "aws-lc")]
+#[cfg(feature = "_long-keys")]
 pub use google::GooglePubSub;
 pub use livekit::LiveKit;
 pub use messagebird::MessageBird;
@@ -25,5 +25,5 @@ pub use netlify::Netlify;
 #[cfg(feature = "public-keys")]
 pub use plaid::Plaid;
 pub use qstash::QStash;
-#[cfg(feature = "aws-lc")]
+#[cfg(feature = "_long-keys")]
 pub use truelayer::TrueLayer;

@@ -9,11 +9,11 @@ const ALL: &[Algorithm] = &[
     Ed25519,
     #[cfg(feature = "public-keys")]
     EcdsaP256Sha256Fixed,
-    #[cfg(feature = "aws-lc")]
+    #[cfg(feature = "_long-keys")]
     EcdsaP384Sha384Fixed,
-    #[cfg(feature = "aws-lc")]
+    #[cfg(feature = "_long-keys")]
     RsaPkcs1Sha256,
-    #[cfg(feature = "aws-lc")]
+    #[cfg(feature = "_long-keys")]
     RsaPssSha512,
 ];
 

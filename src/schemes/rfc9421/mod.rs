@@ -12,14 +12,14 @@ mod digest;
 mod general;
 mod input;
 mod labels;
-#[cfg(feature = "aws-lc")]
+#[cfg(feature = "_long-keys")]
 mod mastodon;
 mod structured;
 #[cfg(feature = "public-keys")]
 mod web_bot_auth;
 
 pub use general::Rfc9421;
-#[cfg(feature = "aws-lc")]
+#[cfg(feature = "_long-keys")]
 pub use mastodon::Mastodon;
 #[cfg(feature = "public-keys")]
 pub use web_bot_auth::WebBotAuth;

@@ -11,6 +11,7 @@ import itertools
 import logging
 import os
 import queue
+import sys
 from collections.abc import Awaitable, Callable
 from concurrent.futures import Future
 from functools import partial
@@ -67,10 +68,10 @@ class _Exchange:
 
     def __init__(self, guard: Guard, head: Head, request: object) -> None:
         """`request` is what a tenant look-up gets."""
-        if guard._is_in_memory and os.getpid() != IMPORTING_PROCESS and next(_USES_OF_MEMORY.get()) == 0:
+        if guard._is_in_memory and next(_USES_OF_MEMORY.get()) == 0 and _is_a_worker():
             logger.warning(
-                "replays are remembered in memory, which this forked process shares with no other, so a copy "
-                "of a request gets in once for each worker: give the Guard a store, such as Sqlite"
+                "replays are remembered in memory, which this worker process shares with no other. With several "
+                "workers, a copy of a request gets in once for each: give the Guard a store, such as Sqlite"
             )
         self._guard, self._request = guard, request
         self._native = _native.Exchange(guard._native, head)
@@ -296,6 +297,13 @@ class AsyncExchange(_Exchange):
         elif self._answering is not None and self._outcome is not None and not self._was_interrupted:
             self._was_interrupted = True
             self._answering.cancel()
+
+
+def _is_a_worker() -> bool:
+    """A server may fork or spawn its workers before they import anything."""
+    multiprocessing = sys.modules.get("multiprocessing")
+    was_spawned = multiprocessing is not None and multiprocessing.parent_process() is not None
+    return os.getpid() != IMPORTING_PROCESS or was_spawned or "gunicorn.arbiter" in sys.modules or "uwsgi" in sys.modules
 
 
 def _reply(status: int, headers: list[tuple[str, bytes]], body: bytes) -> Reply:

@@ -50,7 +50,7 @@ class Guard(Sealed):
         secret: Secrets | None = None,
         *,
         store: Store | None = None,
-        key_lookup: Callable[[str | None], _Answer[Secrets | Credential]] | None = None,
+        key_lookup: Callable[[Any], _Answer[Secrets | Credential]] | None = None,
         tenant_lookup: Callable[[Any], _Answer[Tenant]] | None = None,
         key_source: Callable[[str], _Answer[str | bytes]] | None = None,
         retired_secrets: Secrets | None = None,

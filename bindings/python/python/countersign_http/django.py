@@ -1,6 +1,7 @@
 """Protect a Django view."""
 
 import functools
+import inspect
 import io
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -9,9 +10,9 @@ from asgiref.sync import iscoroutinefunction, sync_to_async
 from django.http import HttpResponse
 
 from . import _heads, _streams
-from ._exchange import AsyncExchange, Piece, Reply, SyncExchange, check_guard
+from ._exchange import Admission, AsyncExchange, Piece, Reply, SyncExchange, check_guard
 from ._guard import Guard
-from ._handlers import verdict_for
+from ._handlers import VERIFIED, verdict_for
 from ._native import Head
 
 __all__ = ["protect"]
@@ -23,7 +24,7 @@ def protect(guard: Guard) -> Callable[[Callable[..., _Result]], Callable[..., _R
     """Has each request pass `guard` before the view runs, and exempts the view from the CSRF check.
 
     The view may be sync or async. A parameter named `verified` gets the `Verified`, or None if the request was
-    let through unverified. A tenant look-up gets the request.
+    let through unverified. So does `request.META["countersign.verified"]`. A tenant look-up gets the request.
 
         @protect(Guard("stripe", secret))
         def hook(request, verified): ...
@@ -31,7 +32,12 @@ def protect(guard: Guard) -> Callable[[Callable[..., _Result]], Callable[..., _R
     check_guard(guard, is_async=True)
 
     def decorate(view: Callable[..., Any]) -> Callable[..., Any]:
-        is_async, arguments_for = iscoroutinefunction(view), verdict_for(view)
+        if inspect.isclass(view) or (inspect.isfunction(view) and _is_method(view)):
+            raise TypeError("protect takes a view function: for a class, write protect(guard)(Hook.as_view())")
+        # `method_decorator` passes a bound `dispatch`, which is not async even where its class is.
+        owner = getattr(getattr(view, "func", None), "__self__", None)
+        is_async = iscoroutinefunction(view) or getattr(owner, "view_is_async", False)
+        arguments_for = verdict_for(view)
         check_guard(guard, is_async=is_async)
 
         def protected_sync(request: Any, /, *args: Any, **kwargs: Any) -> Any:
@@ -39,7 +45,7 @@ def protect(guard: Guard) -> Callable[[Callable[..., _Result]], Callable[..., _R
                 outcome = exchange.decide(_reader(request))
                 if isinstance(outcome, Reply):
                     return _response(outcome)
-                _put_back(request, outcome.body)
+                _prepare(request, outcome)
                 response = view(request, *args, **kwargs | arguments_for(outcome.verified))
                 exchange.end(getattr(response, "status_code", 500))
                 return response
@@ -55,7 +61,7 @@ def protect(guard: Guard) -> Callable[[Callable[..., _Result]], Callable[..., _R
                 outcome = await exchange.decide(read_async)
                 if isinstance(outcome, Reply):
                     return _response(outcome)
-                _put_back(request, outcome.body)
+                _prepare(request, outcome)
                 response = await view(request, *args, **kwargs | arguments_for(outcome.verified))
                 await exchange.end(getattr(response, "status_code", 500))
                 return response
@@ -66,6 +72,10 @@ def protect(guard: Guard) -> Callable[[Callable[..., _Result]], Callable[..., _R
         return protected  # type: ignore[no-any-return]
 
     return decorate
+
+
+def _is_method(function: Callable[..., Any]) -> bool:
+    return list(inspect.signature(function, follow_wrapped=False).parameters)[:1] == ["self"]
 
 
 def _head(request: Any) -> Head:
@@ -86,12 +96,13 @@ def _reader(request: Any) -> Callable[[], Piece]:
     return _streams.pieces(request.read)
 
 
-def _put_back(request: Any, body: bytes | None) -> None:
-    """Leaves the request as reading `request.body` does, which would know no limit of the guard's."""
-    if body is not None:
-        request = _own(request)
+def _prepare(request: Any, admission: Admission) -> None:
+    request = _own(request)
+    request.META[VERIFIED] = admission.verified
+    # This is how reading `request.body` leaves it, but that would know no limit of the guard's.
+    if admission.body is not None:
         request._stream.close()
-        request._body, request._stream = body, io.BytesIO(body)
+        request._body, request._stream = admission.body, io.BytesIO(admission.body)
 
 
 def _own(request: Any) -> Any:

@@ -2,7 +2,7 @@
 
 FastAPI parses a body, and runs dependencies, before it calls an endpoint. So a decorator alone would come too
 late, and importing this module wraps the `handle` method of the route classes. That runs the guard first for an
-endpoint that `protect` has marked, and changes nothing for any other.
+endpoint that `protect` has marked.
 """
 
 import contextlib
@@ -18,7 +18,7 @@ from starlette.types import Receive, Scope, Send
 
 from ._exchange import check_guard
 from ._guard import Guard
-from ._handlers import VERIFIED, verdict_for
+from ._handlers import VERIFIED, note_wrapped, refuse_if_routed_unwrapped, verdict_for
 from ._native import Verified
 from .asgi import _serve
 
@@ -34,7 +34,8 @@ def protect(guard: Guard) -> Callable[[Callable[..., _Result]], Callable[..., _R
     """Has each request pass `guard` before its body is parsed and its dependencies run.
 
     Put it below the route's decorator. A parameter named `verified` gets the `Verified`, or None if the request
-    was let through unverified. A tenant look-up gets the `Request`.
+    was let through unverified. A dependency finds it in `request.scope["countersign.verified"]`. A tenant look-up
+    gets the `Request`.
 
         @app.post("/hook")
         @protect(Guard("stripe", secret))
@@ -43,14 +44,20 @@ def protect(guard: Guard) -> Callable[[Callable[..., _Result]], Callable[..., _R
     check_guard(guard, is_async=True)
 
     def decorate(endpoint: Callable[..., Any]) -> Callable[..., Any]:
-        if inspect.isclass(endpoint) or hasattr(endpoint, _MARK):
-            raise TypeError("protect takes a function that has no guard yet: for a class, use countersign_http.asgi")
+        if inspect.isclass(endpoint):
+            raise TypeError("protect takes a function: for a class or an app, use countersign_http.asgi.protect")
+        if hasattr(endpoint, _MARK):
+            raise TypeError("this function has a guard already: give each vendor a route of its own")
+        note_wrapped(endpoint)
         arguments_for = verdict_for(endpoint)
 
         def verdict() -> dict[str, Any]:
             passed, verified = _passed.get()
             if passed is not guard:
-                raise RuntimeError("this handler is protected, but is not a route's own endpoint, so no guard has run")
+                raise RuntimeError(
+                    "no guard has run, since this is not a route's own function: put @protect right below the route's "
+                    "decorator, and not on a dependency or a method"
+                )
             return arguments_for(verified)
 
         async def protected_async(*args: Any, **kwargs: Any) -> Any:
@@ -84,6 +91,7 @@ def _run_guards_in(route_class: Any) -> None:
     async def guard_and_handle(route: Any, scope: Scope, receive: Receive, send: Send) -> None:
         guard = getattr(route.endpoint, _MARK, None)
         if guard is None:
+            refuse_if_routed_unwrapped(route.endpoint)
             return await handle(route, scope, receive, send)  # type: ignore[no-any-return]
 
         async def app(scope: Scope, receive: Receive, send: Send) -> None:

@@ -5,13 +5,13 @@ import io
 from collections.abc import Callable
 from typing import Any
 
-from flask import Response, current_app, request
+from flask import Flask, Response, current_app, request, request_started
 from werkzeug.exceptions import ClientDisconnected
 
 from . import _heads, _streams
 from ._exchange import Piece, Reply, SyncExchange, check_guard
 from ._guard import Guard
-from ._handlers import verdict_for
+from ._handlers import VERIFIED, note_wrapped, refuse_if_routed_unwrapped, verdict_for
 
 __all__ = ["protect"]
 
@@ -20,7 +20,7 @@ def protect(guard: Guard) -> Callable[[Callable[..., Any]], Callable[..., Respon
     """Has each request pass `guard` before the view runs.
 
     Put it below the route's decorator. A parameter named `verified` gets the `Verified`, or None if the request
-    was let through unverified. A tenant look-up gets the request.
+    was let through unverified. So does `request.environ["countersign.verified"]`. A tenant look-up gets the request.
 
         @app.post("/hook")
         @protect(Guard("stripe", secret))
@@ -30,6 +30,7 @@ def protect(guard: Guard) -> Callable[[Callable[..., Any]], Callable[..., Respon
 
     def decorate(view: Callable[..., Any]) -> Callable[..., Response]:
         arguments_for = verdict_for(view)
+        note_wrapped(view)
 
         @functools.wraps(view)
         def protected(*args: Any, **kwargs: Any) -> Response:
@@ -39,6 +40,7 @@ def protect(guard: Guard) -> Callable[[Callable[..., Any]], Callable[..., Respon
                     return current_app.response_class(outcome.body, outcome.status, outcome.headers)
                 if outcome.body is not None:
                     _put_back(outcome.body)
+                request.environ[VERIFIED] = outcome.verified
                 result = current_app.ensure_sync(view)(*args, **kwargs | arguments_for(outcome.verified))
                 response = current_app.make_response(result)
                 exchange.end(response.status_code)
@@ -47,6 +49,11 @@ def protect(guard: Guard) -> Callable[[Callable[..., Any]], Callable[..., Respon
         return protected
 
     return decorate
+
+
+@request_started.connect
+def _check_order_of_decorators(app: Flask) -> None:
+    refuse_if_routed_unwrapped(app.view_functions.get(request.endpoint or ""))
 
 
 def _reader() -> Callable[[], Piece]:

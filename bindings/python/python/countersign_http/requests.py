@@ -24,6 +24,8 @@ class Auth(Signing, requests.auth.AuthBase):
     """
 
     def __call__(self, request: requests.PreparedRequest) -> requests.PreparedRequest:
+        if not isinstance(request, requests.PreparedRequest):
+            raise TypeError("this Auth is for requests: for httpx, use countersign_http.httpx.Auth")
         body = _buffer(request)
         # urllib3 escapes a URL once more as it sends it. This is the form that it leaves alone.
         url = parse_url(request.url or "")

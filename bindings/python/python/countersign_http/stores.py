@@ -27,7 +27,7 @@ class Store(Sealed):
     _is_shared = True
 
     def __init__(self, native: _native.Store, run: Callable[..., Any] | None, threads: int) -> None:
-        """`run` answers the library's commands. If it is not async, it is run on that many threads."""
+        # `run` answers the library's commands. If it is not async, it is run on that many threads.
         self._native, self._run, self._workers = native, run, workers(threads)
 
 

@@ -1,5 +1,6 @@
 """Signed requests for your own tests."""
 
+import inspect
 import json as jsonlib
 from collections.abc import Mapping
 from typing import Any
@@ -32,7 +33,7 @@ def send_signed(
     Args:
         client: The test client of FastAPI, Starlette, Flask or Django, an `httpx` client, or a Lambda handler,
             which gets a function URL's event.
-        signer: The scheme and the secret.
+        signer: The scheme and the secret. Where the guard has an `origin`, give the signer the same one.
         url: The path and query.
         json: The body, which is sent as JSON. Or give `form`, or the exact `body`.
         method: The method.
@@ -40,6 +41,10 @@ def send_signed(
         now: The time to sign at, in Unix seconds.
         nonce: The nonce or delivery id. Give the same one twice to test a retry.
     """
+    if not isinstance(signer, Signer):
+        raise TypeError(f"send_signed takes a Signer, not {type(signer).__name__}")
+    if not isinstance(body, bytes | str | None):
+        raise TypeError(f"body must be bytes or str, not {type(body).__name__}: use json= or form=")
     if sum(it is not None for it in (json, form, body)) > 1:
         raise ValueError("give only one of json, form and body")
     fields = {name.lower(): value for name, value in (headers or {}).items()}
@@ -63,7 +68,7 @@ def _sender_for(client: Any, url: str) -> tuple[str, Any]:
         return urljoin("http://testserver", url), _send_by_django
     if hasattr(client, "run_wsgi_app"):
         return urljoin("http://localhost", url), _send_by_werkzeug
-    if callable(client):
+    if inspect.isfunction(client):
         return urljoin("https://localhost", url), _send_to_lambda
     raise TypeError(f"send_signed takes a test client or a Lambda handler, not {type(client).__name__}")
 
@@ -75,9 +80,9 @@ def _send_by_httpx(client: Any, method: str, signed: Signed) -> Any:
 def _send_by_django(client: Any, method: str, signed: Signed) -> Any:
     headers = {name.lower(): value for name, value in signed.headers.items()}
     content_type = headers.pop("content-type", "application/octet-stream")
-    # Only the async client sends a Host of its own.
-    host = {} if hasattr(client, "_base_scope") else {"host": urlsplit(signed.url).netloc}
-    return client.generic(method, signed.url, signed.body, content_type, headers=host | headers)
+    # The async client sends a Host of its own, and takes no environ.
+    environ = {} if hasattr(client, "_base_scope") else {"HTTP_HOST": urlsplit(signed.url).netloc, "RAW_URI": signed.url}
+    return client.generic(method, signed.url, signed.body, content_type, headers=headers, **environ)
 
 
 def _send_by_werkzeug(client: Any, method: str, signed: Signed) -> Any:

@@ -18,11 +18,11 @@ const TAG: &str = "web-bot-auth";
 const ALGORITHMS: &[Algorithm] = &[
     Algorithm::Ed25519,
     Algorithm::EcdsaP256Sha256Fixed,
-    #[cfg(feature = "aws-lc")]
+    #[cfg(feature = "_long-keys")]
     Algorithm::EcdsaP384Sha384Fixed,
-    #[cfg(feature = "aws-lc")]
+    #[cfg(feature = "_long-keys")]
     Algorithm::RsaPssSha512,
-    #[cfg(feature = "aws-lc")]
+    #[cfg(feature = "_long-keys")]
     Algorithm::RsaPkcs1Sha256,
 ];
 

@@ -1,0 +1,63 @@
+// The examples, as they are run. `run` copies them to examples/.
+import assert from "node:assert/strict";
+import { execFile, execFileSync } from "node:child_process";
+import { join } from "node:path";
+import { json } from "node:stream/consumers";
+import { test } from "node:test";
+import { promisify } from "node:util";
+
+import { Signer } from "countersign-http";
+import { signedFetch } from "countersign-http/client";
+import Stripe from "stripe";
+
+import { BINARY, HERE, listening, program, running, SECRET, serve, sign } from "./servers.mjs";
+
+const example = (t, name, env) => running(t, process.execPath, [`examples/${name}.mjs`], { env });
+const probe = (scheme, ...words) => promisify(execFile)(BINARY, ["probe", "--scheme", scheme, "--secret-env=SECRET", ...words], { env: { SECRET } });
+
+test("the Data-Contract app exports, and takes no captured export for a delete", async (t) => {
+  const { send, deliver } = await example(t, "data-contract", { DATA_CONTRACT_SECRET: SECRET });
+  const signed = sign("data-contract", "/data-contract/export", '{ "userId": "user-1" }', { headers: { "Content-Type": "application/json" } });
+  assert.deepEqual((await deliver(signed)).json().data, { notes: ["Buy milk"] });
+  assert.equal((await send("/data-contract/delete", signed.body, signed.headers)).status, 401);
+});
+
+test("probe finds the Hono provider's feed in its manifest, and passes it", async (t) => {
+  const { url } = await example(t, "shadowfeed-hono", { SHADOWFEED_PARTNER_SECRET: SECRET });
+  assert.equal(JSON.parse((await probe("shadowfeed", "--json", url)).stdout).path, "/feeds/whale-alerts");
+});
+
+test("before the x402-stacks paywall, a signed call is free, a bad one is refused and any other pays", async (t) => {
+  const calls = [];
+  const facilitator = await listening(t, async (request, response) => {
+    calls.push(request.url);
+    response.end(JSON.stringify({ success: true, transaction: "0x1", network: (await json(request)).paymentRequirements.network }));
+  });
+  const env = { SHADOWFEED_PARTNER_SECRET: SECRET, FACILITATOR_URL: facilitator.url, PAY_TO: "ST1", no_proxy: "*" };
+  const feed = `${(await example(t, "shadowfeed-paywall", env)).url}/feeds/whale-alerts`;
+  const signedWith = async (secret) => (await signedFetch(new Signer("shadowfeed", secret))(feed)).status;
+  const unpaid = await fetch(feed);
+  assert.deepEqual([await signedWith(SECRET), await signedWith("wrong"), unpaid.status, calls], [200, 401, 402, []]);
+
+  const payment = { x402Version: 2, accepted: (await unpaid.json()).accepts[0], payload: { transaction: "00" } };
+  const paid = await fetch(feed, { headers: { "payment-signature": btoa(JSON.stringify(payment)) } });
+  assert.deepEqual([paid.status, calls], [200, ["/settle"]]);
+});
+
+test("the Sheen client passes serve", async (t) => {
+  const { url } = await serve(t, "sheen");
+  const run = (secret) => promisify(execFile)(process.execPath, ["examples/sheen-client.mjs"], { cwd: HERE, env: { SHEEN_SECRET: secret, API_URL: url } });
+  await run(SECRET);
+  await assert.rejects(run("wrong"), /answered 403/);
+});
+
+test("a real build of the Next.js route accepts Stripe's delivery, and rejects an altered one", async (t) => {
+  const [next, cwd] = [program("next/dist/bin/next"), join(HERE, "examples/next")];
+  execFileSync(process.execPath, [next, "build"], { cwd, stdio: "pipe", encoding: "utf8" });
+  const options = { cwd, env: { STRIPE_WEBHOOK_SECRET: SECRET } };
+  const { send } = await running(t, process.execPath, [next, "start", "--hostname=127.0.0.1", "--port={port}"], options);
+  const payload = '{ "id": "evt_1" }';
+  const headers = { "Stripe-Signature": Stripe.webhooks.generateTestHeaderString({ payload, secret: SECRET }) };
+  assert.deepEqual((await send("/api/stripe", payload, headers)).json(), { handled: "evt_1" });
+  assert.equal((await send("/api/stripe", payload.replace("1", "2"), headers)).status, 401);
+});
