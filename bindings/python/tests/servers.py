@@ -117,7 +117,7 @@ def uvicorn(app, *flags, **options):
 
 def gunicorn(app, *flags, **options):
     command = [sys.executable, "-m", "gunicorn", app, "--bind=127.0.0.1:{port}", "--no-control-socket", *flags]
-    return running(command, stop=signal.SIGINT, **options)
+    return running(command, **options)
 
 
 def serve(scheme, *flags, env=None):

@@ -303,7 +303,9 @@ def _is_a_worker() -> bool:
     """A server may fork or spawn its workers before they import anything."""
     multiprocessing = sys.modules.get("multiprocessing")
     was_spawned = multiprocessing is not None and multiprocessing.parent_process() is not None
-    return os.getpid() != IMPORTING_PROCESS or was_spawned or "gunicorn.arbiter" in sys.modules or "uwsgi" in sys.modules
+    return (
+        os.getpid() != IMPORTING_PROCESS or was_spawned or "gunicorn.arbiter" in sys.modules or "uwsgi" in sys.modules
+    )
 
 
 def _reply(status: int, headers: list[tuple[str, bytes]], body: bytes) -> Reply:

@@ -81,7 +81,9 @@ def _send_by_django(client: Any, method: str, signed: Signed) -> Any:
     headers = {name.lower(): value for name, value in signed.headers.items()}
     content_type = headers.pop("content-type", "application/octet-stream")
     # The async client sends a Host of its own, and takes no environ.
-    environ = {} if hasattr(client, "_base_scope") else {"HTTP_HOST": urlsplit(signed.url).netloc, "RAW_URI": signed.url}
+    environ = (
+        {} if hasattr(client, "_base_scope") else {"HTTP_HOST": urlsplit(signed.url).netloc, "RAW_URI": signed.url}
+    )
     return client.generic(method, signed.url, signed.body, content_type, headers=headers, **environ)
 
 
