@@ -241,7 +241,8 @@ async fn decide(guard: &Guard, head: &Head) -> Decision<Option<Bytes>> {
         (Decision::Admitted { verified, .. }, _)
             if verified.event_id().is_none() && seeks_event_id() =>
         {
-            let reason = "Its retries will not be known as one event. Check the JSON pointer.";
+            let reason =
+                "A retry will run the handler again. If you gave a JSON pointer, check it.";
             let (scheme, hint) = (verified.scheme(), "no_event_id");
             tracing::warn!(target: "countersign", scheme, hint, reason, "the body has no event id");
         }

@@ -11,8 +11,8 @@ const RAW_BODY =
 type Key = string | number[];
 
 export function wrongType(what: string, wanted: string, value: unknown): TypeError {
-  const tag = Object.prototype.toString.call(value).slice("[object ".length, -1);
-  return new TypeError(`${what} must be ${wanted}, not ${tag.toLowerCase()}`);
+  const kind = typeof value === "object" ? Object.prototype.toString.call(value).slice("[object ".length, -1) : typeof value;
+  return new TypeError(`${what} must be ${wanted}, not ${kind}`);
 }
 
 /** It knows bytes from another realm too, such as a Jest test's. */
@@ -40,7 +40,7 @@ export function recipe(scheme: unknown, secret: unknown, options: unknown): obje
   if (typeof scheme !== "string" && !(scheme instanceof Definition)) throw wrongType("scheme", "an id or a Definition", scheme);
   if (typeof options !== "object" || options === null) throw wrongType("the options", "an object", options);
   const settings = Object.entries(options).map(([name, value]): [string, unknown] => {
-    return [name, Array.isArray(value) ? value.map((it) => setting(name, it)) : setting(name, value)];
+    return [name, Array.isArray(value) ? value.map(setting) : setting(value)];
   });
   return {
     ...(typeof scheme === "string" ? { scheme } : { scheme: scheme.id, toml: scheme.toml }),
@@ -50,18 +50,25 @@ export function recipe(scheme: unknown, secret: unknown, options: unknown): obje
 }
 
 /** A number goes as its digits, since JSON would make null of NaN, and that stands for a setting that is not given. */
-function setting(name: string, value: unknown): string | boolean | null {
+function setting(value: unknown): unknown {
   if (value === undefined || value === null) return null;
   if (typeof value === "string" || typeof value === "boolean") return value;
-  if (typeof value === "number") return String(value);
-  throw wrongType(name, "a string, a number, a boolean or a list", value);
+  // No setting takes an object, and the library knows best what to say of this one's name.
+  return typeof value === "number" ? String(value) : {};
 }
 
 /** The parts that verifying, explaining and signing start with. */
-export function requestParts(body: unknown, { method, url }: RequestOptions, nonce?: string): Part[] {
+export function requestParts(body: unknown, request: RequestOptions & { nonce?: unknown }, known: readonly string[]): Part[] {
+  refuseUnknown(request, known);
+  const { method, url, nonce } = request;
   const raw = typeof body === "string" ? body : toBytes(body);
   if (raw === undefined) throw new TypeError(`${wrongType("the body", "a string or bytes", body).message}. ${RAW_BODY}`);
   return [raw, optionalText("method", method), optionalText("url", url), optionalText("nonce", nonce)];
+}
+
+export function refuseUnknown(options: object, known: readonly string[]): void {
+  const unknown = Object.keys(options).find((name) => !known.includes(name));
+  if (unknown !== undefined) throw new TypeError(`${unknown} is not an option here: the options are ${known.join(", ")}`);
 }
 
 function optionalText(what: string, value: unknown): string | undefined {

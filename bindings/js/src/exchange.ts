@@ -1,5 +1,5 @@
 // One request's way through a guard: the library asks, and this does the I/O.
-import { key, keys, toBytes } from "./arguments.js";
+import { key, keys, toBytes, wrongType } from "./arguments.js";
 import type { LogLevel, Parts, Tenant } from "./guard.js";
 import { call, type Part, wasm } from "./module.js";
 import * as network from "./network.js";
@@ -127,7 +127,7 @@ export class Exchange {
     if (this.#isDone()) return;
     const { json: step, bytes } = call<Step>("step", [], [], this.number);
     [this.#isOver, this.#pause] = [step.isOver, step.pause];
-    for (const [level, line] of step.log) this.#log(level.toLowerCase() as LogLevel, line);
+    for (const [level, line] of step.log) this.guard.log(level.toLowerCase() as LogLevel, line);
     for (const [ask, fetch] of this.#fetches) if (!step.wanted.includes(ask)) fetch.abort();
     for (const [ask, kind, argument] of step.asks) void this.#answer(ask, kind, argument);
     for (const number of step.woken) {
@@ -140,15 +140,6 @@ export class Exchange {
       this.#outcome.resolve(verified || { ...(outcome as Answer), body: bytes });
     }
     if (step.isOver) this.#over.resolve(undefined);
-  }
-
-  /** A logger that throws must not strand the request. */
-  #log(level: LogLevel, line: string): void {
-    try {
-      this.guard.log(level, line);
-    } catch (error) {
-      console.error("countersign: the log function failed:", error);
-    }
   }
 
   async #answer(ask: number, kind: Kind, argument: unknown): Promise<void> {
@@ -200,6 +191,7 @@ function found(lookup: string, value: unknown): object | null {
   const what = `a secret that ${lookup} returns`;
   if (typeof value !== "object" || Array.isArray(value) || toBytes(value)) return { secrets: keys(what, value) };
   const { name, secret, retiredSecrets, recipient, environment, appId, serviceAccount } = value as Tenant;
+  if (lookup === "tenantLookup" && typeof name !== "string") throw wrongType("a tenant's name", "a string", name);
   const pin = { recipient, environment, appId: appId?.toString(), serviceAccount };
   const { signingOff } = value as { signingOff?: unknown };
   return { name, secrets: keys(what, secret), retiredSecrets: keys(what, retiredSecrets), signingOff, ...pin };

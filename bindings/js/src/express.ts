@@ -13,6 +13,8 @@ declare global {
     interface Request {
       /** `protect` sets it, to null for a request that it let through unverified. */
       verified?: Verified | null;
+      /** The body's bytes, if `protect` or `keepRawBody` has read them. */
+      rawBody?: Buffer;
     }
   }
 }
@@ -39,9 +41,14 @@ const IF_BODY_WAS_READ =
  */
 export function protect<Request extends IncomingMessage>(
   guard: Guard<Request>,
+  ...extra: never[]
 ): (request: IncomingMessage, response: ServerResponse, next: (error?: unknown) => void) => void {
-  const parts = Guard.partsOf(guard);
+  const parts = Guard.partsOf(guard, extra);
   return (request: Incoming, response, next) => {
+    if (parts.passed.has(request)) {
+      next();
+      return;
+    }
     const body = new Body(request);
     const exchange = Exchange.begin(parts, headOf(request, IF_BODY_WAS_READ), request, () => body.next());
     const hasPassed = exchange.outcome.then((outcome) => {
@@ -52,6 +59,7 @@ export function protect<Request extends IncomingMessage>(
         return false;
       }
       endTogether(response, exchange);
+      parts.passed.add(request);
       request.verified = outcome.verified;
       body.handOver();
       return true;

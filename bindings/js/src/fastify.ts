@@ -20,15 +20,23 @@ const IF_BODY_WAS_READ = "Have the hook or plugin that reads request.raw skip th
 /**
  * A route's options, which have each request pass `guard` before its body is parsed. A tenant look-up gets the request.
  *
- * The handler finds the verdict in `request.verified`.
+ * It holds one `preParsing` hook, so do not replace that with your own. The handler finds the verdict in `request.verified`.
  *
  * ```js
  * app.post("/hook", protect(new Guard("stripe", secret)), async (request) => ({ handled: request.body.id }));
  * ```
  */
-export function protect<Request extends FastifyRequest>(guard: Guard<Request>): { preParsing: preParsingHookHandler } {
-  const parts = Guard.partsOf(guard);
+export function protect<Request extends FastifyRequest>(
+  guard: Guard<Request>,
+  ...extra: never[]
+): { preParsing: preParsingHookHandler } {
+  const parts = Guard.partsOf(guard, extra);
   const preParsing: preParsingHookHandler = (request, reply, payload, done) => {
+    if (typeof done !== "function") throw new TypeError("protect gives a preParsing hook, which works as no other kind");
+    if (parts.passed.has(request)) {
+      done(null, payload);
+      return;
+    }
     const chunks: Uint8Array[] = [];
     let source: AsyncIterator<Uint8Array | string, undefined> | undefined;
 
@@ -50,6 +58,7 @@ export function protect<Request extends FastifyRequest>(guard: Guard<Request>): 
         return void reply.send(outcome.body.length ? Buffer.from(outcome.body) : undefined);
       }
       endTogether(reply.raw, exchange);
+      parts.passed.add(request);
       request.verified = outcome.verified;
       const again = source && Readable.from([Buffer.concat(chunks)], { objectMode: false });
       done(null, again ? Object.assign(again, { receivedEncodedLength: payload.receivedEncodedLength }) : payload);

@@ -26,7 +26,7 @@ export interface GuardOptions<Request = unknown> extends VerifierOptions {
   /** Log the cause of each rejection. */
   explain?: boolean;
   /** Takes each line of the log. By default, warnings and errors go to the console. */
-  log?: (level: LogLevel, line: string) => void;
+  log?: (level: LogLevel, line: string) => unknown;
   /** Let an unsigned request through, unverified. A bad signature is still refused. */
   optional?: boolean;
   /** Answer the check that the vendor makes when an endpoint is registered. */
@@ -99,6 +99,8 @@ export interface Parts extends Pick<GuardOptions, "keyLookup" | "keySource" | "s
   handle: Handle<{ warnings: string[]; refusesReplays: boolean }>;
   tenantLookup: ((request: never) => Found<Tenant>) | undefined;
   log: (level: LogLevel, line: string) => void;
+  /** A request may meet one guard twice, on its router and on its route, and is then no copy of itself. */
+  passed: WeakSet<object>;
 }
 
 /**
@@ -108,7 +110,8 @@ export interface Parts extends Pick<GuardOptions, "keyLookup" | "keySource" | "s
  * app.post("/hook", protect(new Guard("stripe", process.env.STRIPE_WEBHOOK_SECRET)), handler);
  * ```
  */
-export class Guard<in Request = unknown> {
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- A look-up that states no type may read any part.
+export class Guard<in Request = any> {
   readonly #parts: Parts;
 
   /** With a list of secrets, any one may match. A wrong option or secret is a `TypeError`. */
@@ -135,8 +138,8 @@ export class Guard<in Request = unknown> {
       hasTenantLookup: tenantLookup !== undefined,
       hasKeySource: keySource !== undefined,
     });
-    this.#parts = { handle, store, keyLookup, tenantLookup, keySource, log };
-    for (const warning of handle.facts.warnings) log("warn", warning);
+    this.#parts = { handle, store, keyLookup, tenantLookup, keySource, log: safely(log), passed: new WeakSet() };
+    for (const warning of handle.facts.warnings) this.#parts.log("warn", warning);
   }
 
   /**
@@ -154,14 +157,24 @@ export class Guard<in Request = unknown> {
   }
 
   /** @internal */
-  static partsOf(guard: unknown): Parts {
+  static partsOf(guard: unknown, extra: unknown[] = []): Parts {
+    if (extra.length > 0) throw new TypeError("here protect takes only a Guard: the handler comes after it, and options go in it");
     if (guard instanceof Guard) return guard.#parts;
     throw wrongType("what protect takes", "a Guard", guard);
   }
 }
 
 function isOptions(value: unknown): value is object {
-  return typeof value === "object" && value !== null && !Array.isArray(value) && toBytes(value) === undefined;
+  return typeof value === "object" && value !== null && !Array.isArray(value) && !("then" in value) && toBytes(value) === undefined;
+}
+
+/** A logger that fails must neither strand a request nor end the process. */
+function safely(log: NonNullable<GuardOptions["log"]>): Parts["log"] {
+  return (level, line) => {
+    new Promise((resolve) => resolve(log(level, line))).catch((error: unknown) => {
+      console.error("countersign: the log function failed:", error);
+    });
+  };
 }
 
 function toConsole(level: LogLevel, line: string): void {

@@ -17,19 +17,24 @@ const IF_BODY_WAS_READ = "Put protect before the middleware that reads it, or ha
  * app.post("/hook", protect((env) => new Guard("stripe", env.SECRET)), handler);
  * ```
  */
-export function protect<Env extends object = object>(
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- The app's own bindings are not known here.
+export function protect<Env extends object = any>(
   guard: GuardFor<Context, Env>,
+  ...extra: never[]
 ): MiddlewareHandler<{ Variables: { verified: Verified | null } }> {
-  const guardFor = guardsBy(guard);
+  const guardFor = guardsBy(guard, extra);
   return async (context, next) => {
     // `@hono/node-server` has Node's own request, whose URL is as it was sent.
     const env = context.env as (Env & { incoming?: { url?: string } }) | undefined;
+    const parts = guardFor(env as Env);
+    if (parts.passed.has(context)) return next();
     const head = headOf(context.req.raw, IF_BODY_WAS_READ, env?.incoming?.url);
     const read = readerOf(context.req.raw);
-    const exchange = Exchange.begin(guardFor(env as Env), head, context, async () => (await kept(context)) ?? read());
+    const exchange = Exchange.begin(parts, head, context, async () => (await kept(context)) ?? read());
     keepAlive(executionContextOf(context), exchange.finished);
     const outcome = await exchange.outcome;
     if ("status" in outcome) return toResponse(outcome);
+    parts.passed.add(context);
     context.set("verified", outcome.verified);
     return exchange.around(next, () => (context.finalized ? context.res.status : FAILED));
   };

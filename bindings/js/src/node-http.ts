@@ -24,9 +24,8 @@ export function endTogether(response: ServerResponse, exchange: Exchange): void 
     hasEnded = true;
     const told = exchange.end(response.statusCode);
     if (told === undefined) return end(...args);
-    // Other code must see that the request has been answered.
-    if (!response.headersSent) response.writeHead(response.statusCode);
-    told.then(() => end(...args)).catch((error: unknown) => response.destroy(error as Error));
+    const ended = told.then(() => end(...args)).catch((error: unknown) => response.destroy(error as Error));
+    if (!response.writableEnded) passForEnded(response, ended);
     return response;
   };
   const giveUp = () => {
@@ -37,4 +36,18 @@ export function endTogether(response: ServerResponse, exchange: Exchange): void 
   };
   if (response.closed) giveUp();
   else response.once("close", giveUp);
+}
+
+/** A handler may answer and then throw. Fastify then looks whether the response has ended, and Express closes the socket. */
+function passForEnded(response: ServerResponse, ended: Promise<unknown>): void {
+  if (!response.headersSent) response.writeHead(response.statusCode);
+  Object.defineProperty(response, "writableEnded", { value: true });
+  const { socket } = response;
+  if (typeof socket?.destroy !== "function") return;
+  const destroy = socket.destroy.bind(socket);
+  socket.destroy = (error) => {
+    void ended.then(() => destroy(error));
+    return socket;
+  };
+  void ended.then(() => Reflect.deleteProperty(socket, "destroy"));
 }

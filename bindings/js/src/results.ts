@@ -90,31 +90,24 @@ export interface Explanation {
 }
 
 /** A signed request. Send all three parts as they are, since a scheme may sign in any of them. */
-export class Signed {
-  // Under some schemes a header holds the secret itself, so no log may see these.
-  readonly #url: string;
-  readonly #headers: Record<string, string>;
-  readonly #body: Uint8Array<ArrayBuffer>;
-
-  /** @internal */
-  constructor(url: string, headers: Record<string, string>, body: Uint8Array<ArrayBuffer>) {
-    this.#url = url;
-    this.#headers = headers;
-    this.#body = body;
-  }
-
+export interface Signed {
   /** The URL, which is empty if none was given. */
-  get url(): string {
-    return this.#url;
-  }
-
+  readonly url: string;
   /** The headers that were given, and those of the signature. */
-  get headers(): Record<string, string> {
-    return this.#headers;
-  }
-
+  readonly headers: Record<string, string>;
   /** The body. */
-  get body(): Uint8Array<ArrayBuffer> {
-    return this.#body;
-  }
+  readonly body: Uint8Array<ArrayBuffer>;
+}
+
+/**
+ * Under some schemes a header holds the secret itself. The console does not call getters, and JSON gets only the names.
+ * @internal
+ */
+export function toSigned(url: string, headers: Signed["headers"], body: Signed["body"]): Signed {
+  return Object.defineProperties({} as Signed, {
+    url: { get: () => url, enumerable: true },
+    headers: { get: () => headers, enumerable: true },
+    body: { get: () => body, enumerable: true },
+    toJSON: { value: () => ({ headers: Object.keys(headers) }) },
+  });
 }

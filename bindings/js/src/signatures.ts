@@ -2,7 +2,10 @@
 import { flatHeaders, millis, recipe, requestParts } from "./arguments.js";
 import { Handle } from "./module.js";
 import type { AnyHeaders, RawBody, RequestOptions, Scheme, Secrets, SignerOptions, VerifierOptions } from "./options.js";
-import { type Explanation, Rejected, Signed, toVerified, type Verdict, type Verified } from "./results.js";
+import { type Explanation, Rejected, type Signed, toSigned, toVerified, type Verdict, type Verified } from "./results.js";
+
+const OPTIONS = ["method", "url", "now"];
+const SIGN_OPTIONS = [...OPTIONS, "headers", "nonce"];
 
 /**
  * Checks requests against one scheme. It does not look for replays: a `Guard` does.
@@ -22,7 +25,7 @@ export class Verifier {
 
   /** Verifies a request, or throws `Rejected`. Leaving out a method or URL that the scheme signs is a `TypeError`. */
   verify(body: RawBody, headers: AnyHeaders, request: RequestOptions = {}): Verified {
-    const parts = requestParts(body, request);
+    const parts = requestParts(body, request, OPTIONS);
     const { json } = this.#handle.call<Verdict | Rejected>("verify", parts, flatHeaders(headers), millis(request.now));
     if (Array.isArray(json)) return toVerified(json);
     throw new Rejected(json.code, json.message, json.status, json.body);
@@ -30,7 +33,7 @@ export class Verifier {
 
   /** As `verify`, but looks for the mistake if the request fails. That takes milliseconds. */
   explain(body: RawBody, headers: AnyHeaders, request: RequestOptions = {}): Explanation {
-    const parts = requestParts(body, request);
+    const parts = requestParts(body, request, OPTIONS);
     const { json, bytes } = this.#handle.call<Explanation>("explain", parts, flatHeaders(headers), millis(request.now));
     return { ...json, ok: json.code === null, signedString: new TextDecoder().decode(bytes) };
   }
@@ -66,8 +69,8 @@ export class Signer {
 
   /** Signs a request. One that cannot be signed is a `TypeError`. */
   sign(body: RawBody = "", request: SignOptions = {}): Signed {
-    const [parts, headers] = [requestParts(body, request, request.nonce), flatHeaders(request.headers ?? {})];
+    const [parts, headers] = [requestParts(body, request, SIGN_OPTIONS), flatHeaders(request.headers ?? {})];
     const { json, bytes } = this.#handle.call<SignedHead>("sign", parts, headers, millis(request.now));
-    return new Signed(json.url, Object.fromEntries(json.headers), bytes);
+    return toSigned(json.url, Object.fromEntries(json.headers), bytes);
   }
 }

@@ -8,11 +8,11 @@ import { isWorkers } from "./runtime.js";
 export type GuardFor<Request, Env> = Guard<Request> | ((env: Env) => Guard<Request>);
 
 const NORMALISED =
-  "A Request has normalised its URL: it resolves . and .. segments, turns \\ into /, and escapes some characters, such " +
-  "as ' in a query. If the sender's URL has any, register one that has none.";
+  "A Request has normalised its URL, and Next.js also writes the query again. If the sender's URL has escapes, marks, " +
+  "dot segments, or names that repeat or have no value, register one that has none.";
 
-export function guardsBy<Env>(guard: GuardFor<never, Env>): (env: Env) => Parts {
-  const fixed = typeof guard === "function" ? undefined : Guard.partsOf(guard);
+export function guardsBy<Env>(guard: GuardFor<never, Env>, extra: unknown[] = []): (env: Env) => Parts {
+  const fixed = typeof guard === "function" && extra.length === 0 ? undefined : Guard.partsOf(guard, extra);
   const built = new WeakMap<object, Parts>();
   return (env) => {
     // Most runtimes pass something new each time, which a function with no parameter must not be built again for.

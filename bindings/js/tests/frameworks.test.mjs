@@ -123,6 +123,7 @@ test("Fetch: the handler gets the very request and the runtime's arguments, and 
   const under = (env) => sendSigned((request) => handler(Object.assign(request, { mark: 1 }), env, context), starship, "/", json);
   assert.deepEqual([await (await under(right)).json(), (await under(wrong)).status, (await under(right)).status], [[1, json.json, "right"], 401, 200]);
   assert.deepEqual([secrets, (await Promise.all(waits)).length], [[SECRET, "wrong"], 3]);
+  assert.equal((await sendSigned({ fetch: handler }, starship, "/", { ...json, env: right })).status, 200);
   assert.throws(() => forFetch.protect(new Verifier("stripe", SECRET), () => {}), /must be a Guard/);
 });
 
@@ -145,6 +146,27 @@ test("a look-up that is slow or returns nonsense lets nothing in", async () => {
     const handler = forFetch.protect(new Guard("starship", { keyLookup, backendTimeout: 0.05, log() {} }), () => new Response());
     assert.equal((await sendSigned(handler, starship, "/")).status, 503);
   }
+});
+
+test("a request that meets one guard twice is no copy of itself", async () => {
+  const [guard] = logged("standard-webhooks");
+  const express = express5().use(forExpress.protect(guard)).post("/", forExpress.protect(guard), (req, res) => res.end());
+  const fastify = Fastify().addHook("preParsing", forFastify.protect(guard).preParsing).post("/", forFastify.protect(guard), async () => "");
+  const hono = new Hono().use(forHono.protect(guard)).post("/", forHono.protect(guard), (c) => c.text(""));
+  for (const app of [supertest(express), fastify, hono]) {
+    const answer = await sendSigned(app, webhooks, "/", json);
+    assert.equal(answer.statusCode ?? answer.status, 200);
+  }
+  for (const { protect } of [forExpress, forFastify, forHono]) assert.throws(() => protect(guard, () => {}), /takes only a Guard/);
+});
+
+test("a log function that fails is reported, and no more", async (t) => {
+  const { mock } = t.mock.method(console, "error", () => {});
+  for (const log of [() => Promise.reject(new Error("down")), () => assert.fail("down")]) {
+    const handler = forFetch.protect(new Guard("stripe", SECRET, { log }), () => new Response());
+    assert.equal((await handler(new Request("http://localhost/"))).status, 401);
+  }
+  await waitUntil(() => mock.callCount() === 2);
 });
 
 test("Asana's secret is taken only while it is expected", async () => {

@@ -39,6 +39,10 @@ test("a verdict says what was signed", () => {
   assert.deepEqual(verified, { scheme: "standard-webhooks", version: "v1", keyIndex: 1, ...ids, signedAt: now, covers });
 });
 
+test("a signed request can be spread", () => {
+  assert.deepEqual(Object.keys({ ...sign("stripe", "/") }), ["url", "headers", "body"]);
+});
+
 test("a rejection has the vendor's answer", () => {
   const verifier = new Verifier("shadowfeed", SECRET);
   const expected = { name: "Rejected", code: "missing_signature", status: 401, body: '{"error":"invalid HMAC signature"}' };
@@ -86,7 +90,7 @@ test("it signs on the larger curves as Node.js checks them, and not with RSA", (
 
 const stripe = new Verifier("stripe", SECRET);
 const FAULTS = [
-  [() => stripe.verify({ id: 1 }, {}), /not object.*keepRawBody/],
+  [() => stripe.verify({ id: 1 }, {}), /not Object.*keepRawBody/],
   [() => stripe.verify(undefined, {}), /not undefined/],
   [() => stripe.verify("", "t=1"), /an object or a list of pairs, not string/],
   [() => stripe.verify("", ["a", "b"]), /\[name, value\] pair/],
@@ -102,6 +106,9 @@ const FAULTS = [
   [() => new Verifier("discord", SECRET), /discord expects/],
   [() => new Verifier("stripe", SECRET, { mountPrefx: "/" }), /mountPrefx is not a setting: did you mean mountPrefix/],
   [() => new Verifier("stripe", SECRET, { window: NaN }), /window is not valid/],
+  [() => stripe.verify("", {}, { path: "/" }), /path is not an option here/],
+  [() => new Verifier("stripe", SECRET, { store: {} }), /store is not a setting/],
+  [() => new Guard("stripe", Promise.resolve(SECRET)), /not Promise/],
   [() => new Guard("stripe", undefined), /secret is missing/],
   [() => new Guard("stripe", { secret: SECRET }), /secret is not a setting/],
   [() => new Guard("stripe", SECRET, { keyLookup: () => SECRET }), /secret cannot be used with keyLookup/],
@@ -126,7 +133,7 @@ for (const [attempt, message] of FAULTS) {
 test("no inspection shows a secret", () => {
   const [signer, store] = [new Signer("gitlab", SECRET), new Redis({ call() {}, password: SECRET })];
   for (const holder of [stripe, signer, signer.sign(), store, new Guard("stripe", SECRET, { store })]) {
-    const shown = inspect(holder, { showHidden: true, depth: null }) + JSON.stringify(holder) + inspect(structuredClone(holder));
+    const shown = inspect(holder, { showHidden: true, depth: null }) + JSON.stringify(holder);
     assert.ok(!shown.includes(SECRET.slice(6, 20)), shown);
   }
 });

@@ -8,10 +8,12 @@ import { test } from "node:test";
 import Database from "better-sqlite3";
 import { Guard, Signer } from "countersign-http";
 import * as forExpress from "countersign-http/express";
+import * as forFastify from "countersign-http/fastify";
 import { protect } from "countersign-http/fetch";
 import { Redis, Sqlite } from "countersign-http/stores";
 import { sendSigned } from "countersign-http/testing";
 import express from "express5";
+import Fastify from "fastify";
 import { Redis as IoRedis } from "ioredis";
 
 import { HERE, listening, newFolder, onNode, postgresServer, program, redisServer, running, SECRET, serve, sign, waitUntil } from "./servers.mjs";
@@ -97,6 +99,23 @@ test("a response waits until the store knows its status", async (t) => {
   events.push((await server.deliver(sign("standard-webhooks", "/"))).status);
   events.push(await deliveries(store)());
   assert.deepEqual(events, ["stored", "stored", 200, "stored", "stored", 200]);
+});
+
+test("a handler that answers and then throws has still answered", async (t) => {
+  const redis = new IoRedis((await redisServer(t)).port, "127.0.0.1");
+  t.after(() => redis.disconnect());
+  t.mock.method(console, "error", () => {});
+  const guard = new Guard("standard-webhooks", SECRET, { store: new Redis(redis) });
+  async function handler(request, response) {
+    response.send("received");
+    throw new Error("afterwards");
+  }
+  const fastify = Fastify().post("/", forFastify.protect(guard), handler);
+  await fastify.ready();
+  for (const listener of [express().use(forExpress.protect(guard), handler), fastify.routing]) {
+    const { deliver } = await listening(t, listener);
+    assert.equal((await deliver(sign("standard-webhooks", "/"), { "Content-Type": "application/json" })).text, "received");
+  }
 });
 
 test("a silent Redis gives 503, and the retry gets in", async (t) => {

@@ -7,7 +7,7 @@ use aws_lc_rs::{
 };
 pub(crate) use webpki::ALL_VERIFICATION_ALGS as CERTIFICATE_ALGORITHMS;
 
-use super::{NOT_ON_CURVE, NOT_RSA, NOT_VALID, RSA_BITS};
+use super::key_rules::{NOT_ON_CURVE, NOT_RSA, NOT_VALID, RSA_BITS};
 use crate::crypto::{Algorithm, KeyType};
 
 pub(in crate::crypto) struct PublicKey(ParsedPublicKey);

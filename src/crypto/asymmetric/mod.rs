@@ -15,6 +15,8 @@
 mod aws_lc;
 #[cfg(feature = "ed25519")]
 mod ed25519;
+#[cfg(feature = "_long-keys")]
+mod key_rules;
 #[cfg(feature = "p256")]
 mod p256;
 // With both features it is compiled all the same, so that its tests can compare the two.
@@ -32,15 +34,6 @@ pub(crate) use back_end::CERTIFICATE_ALGORITHMS;
 use rust_crypto as back_end;
 
 use super::{Algorithm, KeyType, Role};
-
-#[cfg(feature = "_long-keys")]
-const RSA_BITS: core::ops::RangeInclusive<u32> = 2048..=8192;
-#[cfg(feature = "_long-keys")]
-const NOT_RSA: &str = "is not an RSA public key of 2,048 to 8,192 bits";
-#[cfg(feature = "_long-keys")]
-const NOT_VALID: &str = "is not a valid public key for the scheme's algorithm";
-#[cfg(feature = "_long-keys")]
-const NOT_ON_CURVE: &str = "is not a private key on the scheme's curve, in PKCS #8 or SEC 1 form";
 
 pub(super) enum AsymmetricKey {
     #[cfg(all(feature = "ed25519", not(feature = "aws-lc")))]

@@ -17,7 +17,7 @@ use sha2::{
     digest::{FixedOutputReset, const_oid::AssociatedOid},
 };
 
-use super::{NOT_ON_CURVE, NOT_RSA, NOT_VALID, RSA_BITS};
+use super::key_rules::{NOT_ON_CURVE, NOT_RSA, NOT_VALID, RSA_BITS};
 use crate::crypto::{Algorithm, KeyType};
 
 const NO_RSA_SIGNING: &str = "is for RSA, which only a build with `aws-lc` signs with";
@@ -89,7 +89,6 @@ impl PrivateKey {
 
 fn rsa_key(der: &[u8]) -> Option<rsa::PublicKey> {
     let key = rsa::PublicKey::from_pkcs1_der(der).ok();
-    let key = key.or_else(|| DecodePublicKey::from_public_key_der(der).ok());
     key.filter(|key| RSA_BITS.contains(&key.n().bit_width()))
 }
 
@@ -186,7 +185,7 @@ pub(crate) static CERTIFICATE_ALGORITHMS: &[&dyn SignatureVerificationAlgorithm]
 #[cfg(all(test, feature = "aws-lc", feature = "conformance"))]
 mod tests {
     use super::{super::aws_lc, *};
-    use crate::crypto::throwaway::key_pair;
+    use crate::crypto::{Role, material, throwaway::key_pair};
 
     #[test]
     fn each_back_end_accepts_the_others_signatures_and_nothing_near_them() {
@@ -198,6 +197,11 @@ mod tests {
             RsaPssSha512,
         ] {
             let (private, public) = key_pair(algorithm.key_type(), &[7; 32]).unwrap();
+            let public = material::read(&public, Role::Verify)
+                .unwrap()
+                .unwrap()
+                .remove(0)
+                .bytes;
             let ours = PublicKey::parse(algorithm, &public).unwrap();
             let theirs = aws_lc::PublicKey::parse(algorithm, &public).unwrap();
             let by_them = aws_lc::PrivateKey::parse(algorithm, &private).unwrap();

@@ -8,7 +8,7 @@ import * as forFetch from "countersign-http/fetch";
 import * as forHono from "countersign-http/hono";
 import * as forLambda from "countersign-http/lambda";
 import { Postgres, Redis, Sqlite } from "countersign-http/stores";
-import { sendSigned } from "countersign-http/testing";
+import { sendSigned, signedEvent } from "countersign-http/testing";
 import Database from "better-sqlite3";
 import express from "express";
 import Fastify from "fastify";
@@ -34,14 +34,14 @@ express()
   .use(express.json({ verify: forExpress.keepRawBody }))
   .post("/:id", forExpress.protect(guard), forExpress.protect(byTenant), (req, res) => {
     new Verifier("stripe", "secret").verify(Buffer.alloc(0), req.headers, { method: req.method, url: req.originalUrl });
-    res.json([scheme(req.verified), req.params.id]);
+    res.json([scheme(req.verified), req.params.id, req.rawBody?.length]);
   });
 
 Fastify().post<{ Body: { id: string } }>("/", forFastify.protect(guard), async (request) => [scheme(request.verified), request.body.id]);
 
 type Env = { SECRET: string };
 const hono = new Hono<{ Bindings: Env }>();
-hono.post("/", forHono.protect((env: Env) => new Guard("stripe", env.SECRET)), (c) => c.json([scheme(c.get("verified")), c.env.SECRET]));
+hono.post("/", forHono.protect((env) => new Guard("stripe", env.SECRET)), (c) => c.json([scheme(c.get("verified")), c.env.SECRET]));
 
 export const POST: (request: Request) => Promise<Response> = forFetch.protect(guard, (request, verified) => {
   new Verifier("stripe", "secret").verify(new ArrayBuffer(0), request.headers);
@@ -61,3 +61,6 @@ export const stores = [
 const signer = new Signer("sheen", "secret");
 const { url, headers, body } = signer.sign("{}", { method: "POST", url: "https://example.com" });
 export const answers: Promise<Response>[] = [fetch(url, { headers, body }), signedFetch(signer)(url), sendSigned(hono, signer, "/"), sendSigned(POST, signer, "/")];
+export const status: Promise<number> = sendSigned(Fastify(), signer, "/").then((it) => it.statusCode);
+export const handled = handler(signedEvent(signer, "/"), {});
+export const inline = forExpress.protect(new Guard("stripe", { tenantLookup: (req) => ({ name: req.params.name, secret: "a" }) }));
