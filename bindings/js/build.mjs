@@ -10,11 +10,17 @@ process.chdir(import.meta.dirname);
 // `npm pack` prints its file's name, and scripts read that.
 const run = (command, ...words) => execFileSync(command, words, { stdio: ["ignore", 2, 2] });
 
-run("../../tools/wasm_cargo", "build", "--locked", "--profile", "js");
+// Optimising for size inlines almost nothing. This much more saves an eighth of the time, and the other flag wins back
+// most of the size that it costs.
+const flags = ["-Cllvm-args=-inline-threshold=40", "-Clink-arg=--compress-relocations"];
+run("../../tools/wasm_cargo", "rustc", "--locked", "--profile", "js", "--", ...flags);
 const target = process.env.CARGO_TARGET_DIR ?? "../../target";
 const bytes = readFileSync(resolve(target, "wasm32-unknown-unknown/js/countersign_js.wasm"));
 
-writeFileSync("src/scheme-id.ts", `// build.mjs writes this.\nexport type SchemeId =\n  | ${schemeIds().join("\n  | ")};\n`);
+writeFileSync(
+  "src/scheme-id.ts",
+  `// build.mjs writes this.\nexport type SchemeId =\n  | ${schemeIds().join("\n  | ")};\n`,
+);
 rmSync("dist", { recursive: true, force: true });
 mkdirSync("dist");
 const tsc = ["node_modules/typescript/bin/tsc", "--project", "."];
@@ -38,7 +44,10 @@ exports.compiled = () => new WebAssembly.Module(bytes());
 `,
 );
 writeFileSync("dist/workerd/countersign.wasm", bytes);
-writeFileSync("dist/workerd/compiled.js", 'import module from "./countersign.wasm";\nexport const compiled = () => module;\n');
+writeFileSync(
+  "dist/workerd/compiled.js",
+  'import module from "./countersign.wasm";\nexport const compiled = () => module;\n',
+);
 writeFileSync("dist/workerd/package.json", '{ "type": "module", "sideEffects": false }\n');
 
 /** Each id and alias, quoted. The package cannot list them itself, since it needs their type to be built. */

@@ -10,7 +10,7 @@ import Stripe from "stripe";
 
 const SECRET = "whsec_c2VjcmV0IGZvciB0aGUgYmVuY2htYXJrIG9ubHk=";
 const HEADER_COUNT = 20;
-const [ROUNDS, CALLS] = process.argv.includes("--brief") ? [1, 100] : [21, 1000];
+const [ROUNDS, CALLS] = process.argv.includes("--brief") ? [1, 100] : [101, 1000];
 
 const median = (values) => values.toSorted((one, other) => one - other)[values.length >> 1];
 
@@ -18,19 +18,45 @@ const median = (values) => values.toSorted((one, other) => one - other)[values.l
 function request(scheme, size) {
   const body = Buffer.from(JSON.stringify({ padding: "x".repeat(size - '{"padding":""}'.length) }));
   const headers = Object.fromEntries(new Headers(new Signer(scheme, SECRET).sign(body).headers));
-  for (let count = Object.keys(headers).length; count < HEADER_COUNT; count++) headers[`x-other-${count}`] = `a value of usual length ${count}`;
+  for (let count = Object.keys(headers).length; count < HEADER_COUNT; count++)
+    headers[`x-other-${count}`] = `a value of usual length ${count}`;
   return { body, headers: JSON.parse(JSON.stringify(headers)) };
 }
 
 /** Each one's scheme, and its check of a request, which gives something true. */
 const OTHERS = {
-  stripe: ["stripe", ({ body, headers }) => () => Stripe.webhooks.signature.verifyHeader(body, headers["stripe-signature"], SECRET, 300, Stripe.createNodeCryptoProvider())],
-  standardwebhooks: ["standard-webhooks", ({ body, headers }, webhook = new Webhook(SECRET)) => () => webhook.verify(body, headers, { jsonParse: false }) === undefined],
-  "@octokit/webhooks-methods": ["github", ({ body, headers }) => () => octokit.verify(SECRET, body.toString(), headers["x-hub-signature-256"])],
-  "@hookflo/tern": ["stripe", ({ body, headers }) => async () => {
-    const sent = new Request("http://localhost/", { method: "POST", body, headers });
-    return (await tern.WebhookVerificationService.verifyWithPlatformConfig(sent, "stripe", SECRET)).isValid;
-  }],
+  stripe: [
+    "stripe",
+    ({ body, headers }) =>
+      () =>
+        Stripe.webhooks.signature.verifyHeader(
+          body,
+          headers["stripe-signature"],
+          SECRET,
+          300,
+          Stripe.createNodeCryptoProvider(),
+        ),
+  ],
+  standardwebhooks: [
+    "standard-webhooks",
+    ({ body, headers }, webhook = new Webhook(SECRET)) =>
+      () =>
+        webhook.verify(body, headers, { jsonParse: false }) === undefined,
+  ],
+  "@octokit/webhooks-methods": [
+    "github",
+    ({ body, headers }) =>
+      () =>
+        octokit.verify(SECRET, body.toString(), headers["x-hub-signature-256"]),
+  ],
+  "@hookflo/tern": [
+    "stripe",
+    ({ body, headers }) =>
+      async () => {
+        const sent = new Request("http://localhost/", { method: "POST", body, headers });
+        return (await tern.WebhookVerificationService.verifyWithPlatformConfig(sent, "stripe", SECRET)).isValid;
+      },
+  ],
 };
 
 async function microseconds(check) {
@@ -47,7 +73,9 @@ for (const [name, [scheme, checkOf]] of Object.entries(OTHERS)) {
     const [sent, verifier, rounds] = [request(scheme, size), new Verifier(scheme, SECRET), []];
     const [ours, theirs] = [() => verifier.verify(sent.body, sent.headers), checkOf(sent)];
     for (let round = 0; round < ROUNDS; round++) rounds.push([await microseconds(ours), await microseconds(theirs)]);
-    const [ratio, ...times] = [([our, their]) => their / our, ([our]) => our, ([, their]) => their].map((it) => median(rounds.map(it)).toFixed(2));
+    const [ratio, ...times] = [([our, their]) => their / our, ([our]) => our, ([, their]) => their].map((it) =>
+      median(rounds.map(it)).toFixed(2),
+    );
     console.log(`${name}, ${size >> 10} KiB: ${ratio} times as fast (${times.join(" and ")} microseconds)`);
   }
 }
@@ -56,5 +84,7 @@ const LOAD = `const start = performance.now();
   const { Verifier } = require("countersign-http");
   new Verifier("stripe", "secret");
   console.log(String(performance.now() - start));`;
-const loads = Array.from({ length: ROUNDS }, () => Number(execFileSync(process.execPath, ["-e", LOAD], { cwd: import.meta.dirname })));
+const loads = Array.from({ length: ROUNDS }, () =>
+  Number(execFileSync(process.execPath, ["-e", LOAD], { cwd: import.meta.dirname })),
+);
 console.log(`loading the package and building a verifier: ${median(loads).toFixed(1)} ms`);

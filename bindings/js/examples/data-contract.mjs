@@ -12,7 +12,9 @@ app.use(express.json({ verify: keepRawBody }));
 
 // The scheme signs neither the method nor the path. Without a replay check, a captured export would serve as a delete.
 const contract = express.Router();
-contract.use(protect(new Guard("data-contract", process.env.DATA_CONTRACT_SECRET, { refuseReplays: true, explain: true })));
+contract.use(
+  protect(new Guard("data-contract", process.env.DATA_CONTRACT_SECRET, { refuseReplays: true, explain: true })),
+);
 contract.post("/describe", (req, res) => res.json({ status: "ok", data: { kinds: ["notes"] } }));
 contract.post("/export", (req, res) => res.json({ status: "ok", data: { notes: notes.get(req.body.userId) ?? [] } }));
 contract.post("/delete", (req, res) => res.json({ status: "ok", data: { deleted: notes.delete(req.body.userId) } }));

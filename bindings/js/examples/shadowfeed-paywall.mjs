@@ -20,5 +20,7 @@ const signedOrPaid = [
 ];
 
 const app = express();
-app.get("/feeds/whale-alerts", signedOrPaid, (req, res) => res.json({ alerts: [{ amount_stx: 2_500_000, block: 171_204 }] }));
+app.get("/feeds/whale-alerts", signedOrPaid, (req, res) =>
+  res.json({ alerts: [{ amount_stx: 2_500_000, block: 171_204 }] }),
+);
 app.listen(process.env.PORT, "127.0.0.1");

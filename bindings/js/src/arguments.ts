@@ -11,7 +11,8 @@ const RAW_BODY =
 type Key = string | number[];
 
 export function wrongType(what: string, wanted: string, value: unknown): TypeError {
-  const kind = typeof value === "object" ? Object.prototype.toString.call(value).slice("[object ".length, -1) : typeof value;
+  const kind =
+    typeof value === "object" ? Object.prototype.toString.call(value).slice("[object ".length, -1) : typeof value;
   return new TypeError(`${what} must be ${wanted}, not ${kind}`);
 }
 
@@ -37,7 +38,8 @@ export function keys(what: string, value: unknown): Key[] | undefined {
 
 /** What every constructor gives the module. */
 export function recipe(scheme: unknown, secret: unknown, options: unknown): object {
-  if (typeof scheme !== "string" && !(scheme instanceof Definition)) throw wrongType("scheme", "an id or a Definition", scheme);
+  if (typeof scheme !== "string" && !(scheme instanceof Definition))
+    throw wrongType("scheme", "an id or a Definition", scheme);
   if (typeof options !== "object" || options === null) throw wrongType("the options", "an object", options);
   const settings = Object.entries(options).map(([name, value]): [string, unknown] => {
     return [name, Array.isArray(value) ? value.map(setting) : setting(value)];
@@ -58,17 +60,23 @@ function setting(value: unknown): unknown {
 }
 
 /** The parts that verifying, explaining and signing start with. */
-export function requestParts(body: unknown, request: RequestOptions & { nonce?: unknown }, known: readonly string[]): Part[] {
+export function requestParts(
+  body: unknown,
+  request: RequestOptions & { nonce?: unknown },
+  known: readonly string[],
+): Part[] {
   refuseUnknown(request, known);
   const { method, url, nonce } = request;
   const raw = typeof body === "string" ? body : toBytes(body);
-  if (raw === undefined) throw new TypeError(`${wrongType("the body", "a string or bytes", body).message}. ${RAW_BODY}`);
+  if (raw === undefined)
+    throw new TypeError(`${wrongType("the body", "a string or bytes", body).message}. ${RAW_BODY}`);
   return [raw, optionalText("method", method), optionalText("url", url), optionalText("nonce", nonce)];
 }
 
 export function refuseUnknown(options: object, known: readonly string[]): void {
   const unknown = Object.keys(options).find((name) => !known.includes(name));
-  if (unknown !== undefined) throw new TypeError(`${unknown} is not an option here: the options are ${known.join(", ")}`);
+  if (unknown !== undefined)
+    throw new TypeError(`${unknown} is not an option here: the options are ${known.join(", ")}`);
 }
 
 function optionalText(what: string, value: unknown): string | undefined {
@@ -84,17 +92,27 @@ export function millis(now: unknown): number {
   return time;
 }
 
-/** Each name and then its value. */
-export function flatHeaders(headers: unknown): string[] {
-  if (typeof headers !== "object" || headers === null) throw wrongType("the headers", "an object or a list of pairs", headers);
+/** An iterator can be read only once. */
+export function rereadable(headers: unknown): unknown {
+  const isIterable = typeof headers === "object" && headers !== null && Symbol.iterator in headers;
+  return isIterable ? [...(headers as Iterable<unknown>)] : headers;
+}
+
+/** Each name and then its value. `lengths` has a bit for each length of name to keep. */
+export function flatHeaders(headers: unknown, lengths = ~0): string[] {
+  if (typeof headers !== "object" || headers === null)
+    throw wrongType("the headers", "an object or a list of pairs", headers);
   const flat: string[] = [];
+  const isKept = (name: string) => (lengths & (1 << Math.min(name.length, 31))) !== 0;
   if (Symbol.iterator in headers) {
     for (const pair of headers as Iterable<unknown>) {
-      if (!Array.isArray(pair) || typeof pair[0] !== "string") throw wrongType("a header", "a [name, value] pair", pair);
-      addHeader(flat, pair[0], pair[1]);
+      if (!Array.isArray(pair) || typeof pair[0] !== "string")
+        throw wrongType("a header", "a [name, value] pair", pair);
+      if (isKept(pair[0])) addHeader(flat, pair[0], pair[1]);
     }
   } else {
-    for (const name of Object.keys(headers)) addHeader(flat, name, (headers as Record<string, unknown>)[name]);
+    for (const name of Object.keys(headers))
+      if (isKept(name)) addHeader(flat, name, (headers as Record<string, unknown>)[name]);
   }
   return flat;
 }

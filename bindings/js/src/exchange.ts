@@ -92,7 +92,10 @@ export class Exchange {
   }
 
   /** Runs the handler, and ends with its status or its failure. */
-  async around<Result>(handler: () => Result | PromiseLike<Result>, statusOf: (result: Result) => number): Promise<Result> {
+  async around<Result>(
+    handler: () => Result | PromiseLike<Result>,
+    statusOf: (result: Result) => number,
+  ): Promise<Result> {
     try {
       const result = await handler();
       await this.end(statusOf(result));

@@ -118,7 +118,8 @@ class Body {
   /** The body if it is empty or a parser has kept it, null if one has lost it, and undefined if it is still to be read. */
   #withoutReading(): Uint8Array | null | undefined {
     const { headers, httpVersionMajor, rawBody, body, readableDidRead, readableEnded, readableEncoding } = this.request;
-    const length = headers["content-length"] ?? (httpVersionMajor === 1 && !headers["transfer-encoding"] ? "0" : undefined);
+    const length =
+      headers["content-length"] ?? (httpVersionMajor === 1 && !headers["transfer-encoding"] ? "0" : undefined);
     if (length === "0") return new Uint8Array();
     if (readableDidRead || readableEnded || readableEncoding) return toBytes(rawBody) ?? toBytes(body) ?? null;
     return undefined;

@@ -32,7 +32,8 @@ export function protect<Request extends FastifyRequest>(
 ): { preParsing: preParsingHookHandler } {
   const parts = Guard.partsOf(guard, extra);
   const preParsing: preParsingHookHandler = (request, reply, payload, done) => {
-    if (typeof done !== "function") throw new TypeError("protect gives a preParsing hook, which works as no other kind");
+    if (typeof done !== "function")
+      throw new TypeError("protect gives a preParsing hook, which works as no other kind");
     if (parts.passed.has(request)) {
       done(null, payload);
       return;

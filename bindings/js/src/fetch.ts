@@ -42,7 +42,8 @@ export function protect(guard: GuardFor<Request, unknown>, handler: Handler<Requ
   const guardFor = guardsBy(guard);
   if (typeof handler !== "function") throw wrongType("protect's second argument", "the handler", handler);
   return async (request: Request, ...rest: unknown[]): Promise<Response> => {
-    if (typeof request.clone !== "function") throw wrongType("the handler's first argument", "a Request of the Fetch API", request);
+    if (typeof request.clone !== "function")
+      throw wrongType("the handler's first argument", "a Request of the Fetch API", request);
     const exchange = Exchange.begin(guardFor(rest[0]), headOf(request, IF_BODY_WAS_READ), request, readerOf(request));
     keepAlive(rest[1], exchange.finished);
     const outcome = await exchange.outcome;

@@ -126,7 +126,8 @@ export class Guard<in Request = any> {
     for (const [name, value] of Object.entries({ keyLookup, tenantLookup, keySource, log })) {
       if (value !== undefined && typeof value !== "function") throw wrongType(name, "a function", value);
     }
-    if (store !== undefined && !(store instanceof Store)) throw wrongType("store", "one from countersign-http/stores", store);
+    if (store !== undefined && !(store instanceof Store))
+      throw wrongType("store", "one from countersign-http/stores", store);
 
     const handle: Parts["handle"] = new Handle("build_guard", {
       ...recipe(scheme, secret, settings),
@@ -158,14 +159,21 @@ export class Guard<in Request = any> {
 
   /** @internal */
   static partsOf(guard: unknown, extra: unknown[] = []): Parts {
-    if (extra.length > 0) throw new TypeError("here protect takes only a Guard: the handler comes after it, and options go in it");
+    if (extra.length > 0)
+      throw new TypeError("here protect takes only a Guard: the handler comes after it, and options go in it");
     if (guard instanceof Guard) return guard.#parts;
     throw wrongType("what protect takes", "a Guard", guard);
   }
 }
 
 function isOptions(value: unknown): value is object {
-  return typeof value === "object" && value !== null && !Array.isArray(value) && !("then" in value) && toBytes(value) === undefined;
+  return (
+    typeof value === "object" &&
+    value !== null &&
+    !Array.isArray(value) &&
+    !("then" in value) &&
+    toBytes(value) === undefined
+  );
 }
 
 /** A logger that fails must neither strand a request nor end the process. */
@@ -197,5 +205,8 @@ const warned = new WeakSet<Parts>();
 export function warnOfMemory(parts: Parts): void {
   if (!parts.handle.facts.refusesReplays || parts.store?.isShared || warned.has(parts)) return;
   warned.add(parts);
-  parts.log("warn", "replays are remembered in memory, which protects little on a serverless host: give the Guard a shared store");
+  parts.log(
+    "warn",
+    "replays are remembered in memory, which protects little on a serverless host: give the Guard a shared store",
+  );
 }

@@ -5,7 +5,8 @@ import { Exchange, FAILED, type Piece } from "./exchange.js";
 import type { Verified } from "./results.js";
 import { type GuardFor, guardsBy, headOf, keepAlive, readerOf, toResponse } from "./web.js";
 
-const IF_BODY_WAS_READ = "Put protect before the middleware that reads it, or have that call c.req.arrayBuffer() first.";
+const IF_BODY_WAS_READ =
+  "Put protect before the middleware that reads it, or have that call c.req.arrayBuffer() first.";
 
 /**
  * Middleware that has each request pass `guard`. A tenant look-up gets the context.

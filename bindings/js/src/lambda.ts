@@ -42,7 +42,11 @@ export function protect<Event extends object, Context, Result>(
 function toAnswer({ status, headers, body }: Answer, event: object): LambdaAnswer {
   const text = Buffer.from(body).toString();
   const isBase64Encoded = !Buffer.from(text).equals(body);
-  const rest = { statusCode: status, body: isBase64Encoded ? Buffer.from(body).toString("base64") : text, isBase64Encoded };
+  const rest = {
+    statusCode: status,
+    body: isBase64Encoded ? Buffer.from(body).toString("base64") : text,
+    isBase64Encoded,
+  };
   // A load balancer reads only the form that it sent.
   if ("multiValueHeaders" in event && !("headers" in event)) {
     return { ...rest, multiValueHeaders: Object.fromEntries(headers.map(([name, value]) => [name, [value]])) };

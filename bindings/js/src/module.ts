@@ -27,7 +27,7 @@ export type Job =
   | "take_key"
   | "verify";
 
-interface Exports extends Record<Job, (first: number, second: number) => number> {
+interface Exports extends Record<Job, (first: number, second: number, third: number) => number> {
   memory: WebAssembly.Memory;
   reserve(length: number): number;
   use_hosts_hash(): void;
@@ -95,9 +95,16 @@ function bytesAt(address: number, length: number): Uint8Array<ArrayBuffer> {
 }
 
 /** `headers` has each name and then its value. The caller's mistake is thrown as a `TypeError`. */
-export function call<Json>(job: Job, parts: Part[], headers: string[] = [], first = 0, second = 0): Reply<Json> {
+export function call<Json>(
+  job: Job,
+  parts: Part[],
+  headers: string[] = [],
+  first = 0,
+  second = 0,
+  third = 0,
+): Reply<Json> {
   if (!write(parts, headers)) write([...parts, ...headers.map(headerBytes)], []);
-  const address = wasm()[job](first, second) >>> 0;
+  const address = wasm()[job](first, second, third) >>> 0;
   memory();
   const jsonLength = numbersView.getUint32(address, true);
   const length = numbersView.getUint32(address + 4, true);
@@ -161,10 +168,10 @@ export class Handle<Facts = unknown> {
     this.facts = this.#build();
   }
 
-  call<Json>(job: Job, parts: Part[], headers: string[] = [], second = 0): Reply<Json> {
-    const reply = call<Json>(job, parts, headers, this.#number, second);
+  call<Json>(job: Job, parts: Part[], headers: string[] = [], second = 0, third = 0): Reply<Json> {
+    const reply = call<Json>(job, parts, headers, this.#number, second, third);
     if (reply.json !== null) return reply;
     this.#build();
-    return call<Json>(job, parts, headers, this.#number, second);
+    return call<Json>(job, parts, headers, this.#number, second, third);
   }
 }

@@ -39,11 +39,22 @@ export interface Verified {
 
 type Text = string | null;
 /** @internal */
-export type Verdict = [string, Text, number, Text, Text, Text, Text, number | null, Field[]];
+export type Verdict = [string, Text, number, number | null, Field[], Text?, Text?, Text?, Text?];
 
 /** @internal */
-export function toVerified([scheme, version, keyIndex, keyId, tenant, nonce, eventId, time, covers]: Verdict): Verified {
-  return { scheme, version, keyIndex, keyId, tenant, nonce, eventId, signedAt: time === null ? null : new Date(time), covers };
+export function toVerified(verdict: Verdict): Verified {
+  const [scheme, version, keyIndex, time, covers, nonce = null, keyId = null, tenant = null, eventId = null] = verdict;
+  return {
+    scheme,
+    version,
+    keyIndex,
+    keyId,
+    tenant,
+    nonce,
+    eventId,
+    signedAt: time === null ? null : new Date(time),
+    covers,
+  };
 }
 
 /** A request did not verify. Its message is safe to log, and should not be sent to the client. */

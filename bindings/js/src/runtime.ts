@@ -9,7 +9,8 @@ const { process, navigator } = globalThis as Globals;
 
 export const isWorkers = navigator?.userAgent === "Cloudflare-Workers";
 /** The others imitate Node.js, but not in every option. */
-export const isNode = process?.versions?.node !== undefined && !process.versions.bun && !process.versions.deno && !isWorkers;
+export const isNode =
+  process?.versions?.node !== undefined && !process.versions.bun && !process.versions.deno && !isWorkers;
 
 interface Builtins {
   crypto: typeof import("node:crypto");

@@ -25,7 +25,8 @@ export class Definition {
 
   /** @param toml The text of the definition. A fault in it is a `TypeError` that names its line. */
   constructor(toml: string) {
-    if (typeof toml !== "string" || /^.*\.toml$/.test(toml)) throw new TypeError(`a Definition takes its file's text, as from readFileSync(path, "utf8")`);
+    if (typeof toml !== "string" || /^.*\.toml$/.test(toml))
+      throw new TypeError(`a Definition takes its file's text, as from readFileSync(path, "utf8")`);
     this.id = call<string>("definition_id", [toml]).json;
     this.toml = toml;
   }

@@ -1,8 +1,24 @@
 // Verifying, explaining and signing one request.
-import { flatHeaders, millis, recipe, requestParts } from "./arguments.js";
+import { flatHeaders, millis, recipe, requestParts, rereadable } from "./arguments.js";
 import { Handle } from "./module.js";
-import type { AnyHeaders, RawBody, RequestOptions, Scheme, Secrets, SignerOptions, VerifierOptions } from "./options.js";
-import { type Explanation, Rejected, type Signed, toSigned, toVerified, type Verdict, type Verified } from "./results.js";
+import type {
+  AnyHeaders,
+  RawBody,
+  RequestOptions,
+  Scheme,
+  Secrets,
+  SignerOptions,
+  VerifierOptions,
+} from "./options.js";
+import {
+  type Explanation,
+  Rejected,
+  type Signed,
+  toSigned,
+  toVerified,
+  type Verdict,
+  type Verified,
+} from "./results.js";
 
 const OPTIONS = ["method", "url", "now"];
 const SIGN_OPTIONS = [...OPTIONS, "headers", "nonce"];
@@ -17,6 +33,8 @@ const SIGN_OPTIONS = [...OPTIONS, "headers", "nonce"];
  */
 export class Verifier {
   readonly #handle: Handle;
+  /** A bit for each length of header name that the scheme has asked for. `src/_package/sieve.rs` says why. */
+  #lengths = 0;
 
   /** With a list of secrets, any one may match. A wrong option or secret is a `TypeError`. */
   constructor(scheme: Scheme, secret: Secrets, options: VerifierOptions = {}) {
@@ -26,9 +44,15 @@ export class Verifier {
   /** Verifies a request, or throws `Rejected`. Leaving out a method or URL that the scheme signs is a `TypeError`. */
   verify(body: RawBody, headers: AnyHeaders, request: RequestOptions = {}): Verified {
     const parts = requestParts(body, request, OPTIONS);
-    const { json } = this.#handle.call<Verdict | Rejected>("verify", parts, flatHeaders(headers), millis(request.now));
-    if (Array.isArray(json)) return toVerified(json);
-    throw new Rejected(json.code, json.message, json.status, json.body);
+    const now = millis(request.now);
+    const all = rereadable(headers);
+    for (;;) {
+      const some = flatHeaders(all, this.#lengths);
+      const { json } = this.#handle.call<Verdict | Rejected | number>("verify", parts, some, now, this.#lengths);
+      if (Array.isArray(json)) return toVerified(json);
+      if (typeof json !== "number") throw new Rejected(json.code, json.message, json.status, json.body);
+      this.#lengths = json;
+    }
   }
 
   /** As `verify`, but looks for the mistake if the request fails. That takes milliseconds. */

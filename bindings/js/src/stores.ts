@@ -88,7 +88,9 @@ export interface PostgresClient {
 export class Postgres extends Store {
   constructor(pool: PostgresClient) {
     if (!hasMethod(pool, "query")) throw wrongType("what Postgres takes", "a Pool of the package pg", pool);
-    super("postgres", async (statement: Statement) => firstValue((await pool.query({ ...statement, rowMode: "array" })).rows));
+    super("postgres", async (statement: Statement) =>
+      firstValue((await pool.query({ ...statement, rowMode: "array" })).rows),
+    );
   }
 }
 
@@ -112,7 +114,8 @@ interface SqliteStatement {
  */
 export class Sqlite extends Store {
   constructor(database: SqliteDatabase) {
-    if (!hasMethod(database, "prepare")) throw wrongType("what Sqlite takes", "a database, as of better-sqlite3", database);
+    if (!hasMethod(database, "prepare"))
+      throw wrongType("what Sqlite takes", "a database, as of better-sqlite3", database);
     const file = new SqliteFile(database);
     super("sqlite", (statement: Statement) => file.runWhenUnlocked(statement));
   }

@@ -69,12 +69,19 @@ export function sendSigned<To extends Target>(
   if (inject) return any.inject?.({ method, url: path, headers, payload: Buffer.from(signed.body) }) as Promise<Answer>;
   if (fetch || typeof target === "function") {
     const sent = new Request(signed.url, { method, headers, body: signed.body.length ? signed.body : null });
-    return Promise.resolve((fetch ? any.fetch?.(sent, request.env) : (target as (...args: unknown[]) => unknown)(sent, request.env)) as Answer);
+    return Promise.resolve(
+      (fetch
+        ? any.fetch?.(sent, request.env)
+        : (target as (...args: unknown[]) => unknown)(sent, request.env)) as Answer,
+    );
   }
   const test = any[method.toLowerCase()]?.(path) as Supertest | undefined;
   if (test === undefined) throw wrongType("what sendSigned takes", "an app, a handler or supertest(app)", target);
   // It would otherwise write the bytes as JSON.
-  return test.set(headers).serialize((body) => body).send(Buffer.from(signed.body)) as unknown as Promise<Answer>;
+  return test
+    .set(headers)
+    .serialize((body) => body)
+    .send(Buffer.from(signed.body)) as unknown as Promise<Answer>;
 }
 
 /** A signed event from a function URL, for a Lambda handler. */
@@ -99,7 +106,8 @@ function sign(signer: Signer, url: string, request: TestRequest): Signed {
   const { json, form, body, method = "POST", now, nonce } = request;
   refuseUnknown(request, OPTIONS);
   if (!(signer instanceof Signer)) throw wrongType("the signer", "a Signer", signer);
-  if ([json, form, body].filter((it) => it !== undefined).length > 1) throw new TypeError("give only one of json, form and body");
+  if ([json, form, body].filter((it) => it !== undefined).length > 1)
+    throw new TypeError("give only one of json, form and body");
   const headers = new Headers();
   const flat = flatHeaders(request.headers ?? {});
   while (flat.length) headers.append(...(flat.splice(0, 2) as [string, string]));

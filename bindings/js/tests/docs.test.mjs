@@ -65,6 +65,18 @@ test("the Worker runs on workerd", async (t) => {
 test("a user's TypeScript fits the types, as a module and as CommonJS", async () => {
   const text = readFileSync(join(HERE, "apps/typed.ts"));
   for (const name of ["typed.mts", "typed.cts"]) writeFileSync(join(folder, name), text);
-  const flags = ["--noEmit", "--strict", "--skipLibCheck", "--module", "nodenext", "--target", "es2022", "--types", "node"];
-  await run([program("typescript/bin/tsc"), ...flags, "typed.mts", "typed.cts"]).catch(({ stdout }) => assert.fail(stdout));
+  const flags = [
+    "--noEmit",
+    "--strict",
+    "--skipLibCheck",
+    "--module",
+    "nodenext",
+    "--target",
+    "es2022",
+    "--types",
+    "node",
+  ];
+  await run([program("typescript/bin/tsc"), ...flags, "typed.mts", "typed.cts"]).catch(({ stdout }) =>
+    assert.fail(stdout),
+  );
 });

@@ -13,11 +13,14 @@ import Stripe from "stripe";
 import { BINARY, HERE, listening, program, running, SECRET, serve, sign } from "./servers.mjs";
 
 const example = (t, name, env) => running(t, process.execPath, [`examples/${name}.mjs`], { env });
-const probe = (scheme, ...words) => promisify(execFile)(BINARY, ["probe", "--scheme", scheme, "--secret-env=SECRET", ...words], { env: { SECRET } });
+const probe = (scheme, ...words) =>
+  promisify(execFile)(BINARY, ["probe", "--scheme", scheme, "--secret-env=SECRET", ...words], { env: { SECRET } });
 
 test("the Data-Contract app exports, and takes no captured export for a delete", async (t) => {
   const { send, deliver } = await example(t, "data-contract", { DATA_CONTRACT_SECRET: SECRET });
-  const signed = sign("data-contract", "/data-contract/export", '{ "userId": "user-1" }', { headers: { "Content-Type": "application/json" } });
+  const signed = sign("data-contract", "/data-contract/export", '{ "userId": "user-1" }', {
+    headers: { "Content-Type": "application/json" },
+  });
   assert.deepEqual((await deliver(signed)).json().data, { notes: ["Buy milk"] });
   assert.equal((await send("/data-contract/delete", signed.body, signed.headers)).status, 401);
 });
@@ -31,7 +34,9 @@ test("before the x402-stacks paywall, a signed call is free, a bad one is refuse
   const calls = [];
   const facilitator = await listening(t, async (request, response) => {
     calls.push(request.url);
-    response.end(JSON.stringify({ success: true, transaction: "0x1", network: (await json(request)).paymentRequirements.network }));
+    response.end(
+      JSON.stringify({ success: true, transaction: "0x1", network: (await json(request)).paymentRequirements.network }),
+    );
   });
   const env = { SHADOWFEED_PARTNER_SECRET: SECRET, FACILITATOR_URL: facilitator.url, PAY_TO: "ST1", no_proxy: "*" };
   const feed = `${(await example(t, "shadowfeed-paywall", env)).url}/feeds/whale-alerts`;
@@ -46,7 +51,11 @@ test("before the x402-stacks paywall, a signed call is free, a bad one is refuse
 
 test("the Sheen client passes serve", async (t) => {
   const { url } = await serve(t, "sheen");
-  const run = (secret) => promisify(execFile)(process.execPath, ["examples/sheen-client.mjs"], { cwd: HERE, env: { SHEEN_SECRET: secret, API_URL: url } });
+  const run = (secret) =>
+    promisify(execFile)(process.execPath, ["examples/sheen-client.mjs"], {
+      cwd: HERE,
+      env: { SHEEN_SECRET: secret, API_URL: url },
+    });
   await run(SECRET);
   await assert.rejects(run("wrong"), /answered 403/);
 });
@@ -55,7 +64,12 @@ test("a real build of the Next.js route accepts Stripe's delivery, and rejects a
   const [next, cwd] = [program("next/dist/bin/next"), join(HERE, "examples/next")];
   execFileSync(process.execPath, [next, "build"], { cwd, stdio: "pipe", encoding: "utf8" });
   const options = { cwd, env: { STRIPE_WEBHOOK_SECRET: SECRET } };
-  const { send } = await running(t, process.execPath, [next, "start", "--hostname=127.0.0.1", "--port={port}"], options);
+  const { send } = await running(
+    t,
+    process.execPath,
+    [next, "start", "--hostname=127.0.0.1", "--port={port}"],
+    options,
+  );
   const payload = '{ "id": "evt_1" }';
   const headers = { "Stripe-Signature": Stripe.webhooks.generateTestHeaderString({ payload, secret: SECRET }) };
   assert.deepEqual((await send("/api/stripe", payload, headers)).json(), { handled: "evt_1" });

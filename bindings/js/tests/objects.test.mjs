@@ -33,10 +33,19 @@ test("the module is under 1 MB gzipped, and names no path of the machine that bu
 
 test("a verdict says what was signed", () => {
   const signed = new Signer("standard-webhooks", SECRET).sign("café", { now, nonce: "msg_1" });
-  const verified = new Verifier("standard-webhooks", ["whsec_b3RoZXI=", SECRET]).verify(signed.body, signed.headers, { now });
+  const verified = new Verifier("standard-webhooks", ["whsec_b3RoZXI=", SECRET]).verify(signed.body, signed.headers, {
+    now,
+  });
   const ids = { keyId: null, tenant: null, nonce: "msg_1", eventId: null };
   const covers = ["body", "time", "nonce"];
-  assert.deepEqual(verified, { scheme: "standard-webhooks", version: "v1", keyIndex: 1, ...ids, signedAt: now, covers });
+  assert.deepEqual(verified, {
+    scheme: "standard-webhooks",
+    version: "v1",
+    keyIndex: 1,
+    ...ids,
+    signedAt: now,
+    covers,
+  });
 });
 
 test("a signed request can be spread", () => {
@@ -45,7 +54,12 @@ test("a signed request can be spread", () => {
 
 test("a rejection has the vendor's answer", () => {
   const verifier = new Verifier("shadowfeed", SECRET);
-  const expected = { name: "Rejected", code: "missing_signature", status: 401, body: '{"error":"invalid HMAC signature"}' };
+  const expected = {
+    name: "Rejected",
+    code: "missing_signature",
+    status: 401,
+    body: '{"error":"invalid HMAC signature"}',
+  };
   assert.throws(() => verifier.verify("", {}, { method: "GET", url: "/" }), expected);
 });
 
@@ -56,10 +70,33 @@ test("bodies and headers come in any container, with their bytes intact", () => 
   const foreign = runInNewContext("(bytes) => new Uint8Array(bytes)")(signed.body);
   for (const body of ["é".repeat(400), signed.body.buffer, padded.subarray(2), foreign, foreign.buffer]) {
     const asText = { ...signed.headers, "webhook-id": ["msg_é"], absent: undefined, odd: "\ud800☕" };
-    for (const headers of [signed.headers, new Headers(signed.headers), new Map(Object.entries(signed.headers)), asText]) {
+    for (const headers of [
+      signed.headers,
+      new Headers(signed.headers),
+      new Map(Object.entries(signed.headers)),
+      asText,
+    ]) {
       assert.equal(verifier.verify(body, headers).nonce, "msg_é");
     }
   }
+});
+
+test("a verifier sees each header that its scheme reads, from its first request on", () => {
+  const { body, headers } = sign("standard-webhooks", "/", "{}");
+  const pairs = Object.entries(headers);
+  const used = new Verifier("svix", SECRET);
+  assert.ok(used.verify(body, pairs.values()));
+  for (const verifier of [used, new Verifier("svix", SECRET)]) {
+    assert.throws(() => verifier.verify(body, [...pairs, ["WEBHOOK-ID", "msg_other"]]), { code: "malformed" });
+  }
+  const svix = sign("svix", "/", "{}");
+  assert.ok(used.verify(svix.body, svix.headers));
+
+  const toml = readFileSync(join(PROJECT, "examples/acme.toml"), "utf8");
+  const longName = new Definition(toml.replaceAll("Acme-Signature", `${"A".repeat(40)}-Signature`));
+  const signed = new Signer(longName, SECRET).sign("{}");
+  assert.ok(Object.keys(signed.headers).some((name) => name.length > 40));
+  assert.ok(new Verifier(longName, SECRET).verify(signed.body, signed.headers));
 });
 
 test("a definition serves as a scheme", () => {
@@ -71,19 +108,30 @@ test("a definition serves as a scheme", () => {
 
 test("an explanation gives its fix as an option", () => {
   const signed = sign("starship", "/orders");
-  const why = new Verifier("starship", SECRET).explain(signed.body, signed.headers, { method: "POST", url: "/api/orders" });
-  assert.deepEqual([why.code, why.causes[0].id, why.causes[0].fix], ["mismatch", "path_prefix", "Pass { mountPrefix: '/api' }."]);
+  const why = new Verifier("starship", SECRET).explain(signed.body, signed.headers, {
+    method: "POST",
+    url: "/api/orders",
+  });
+  assert.deepEqual(
+    [why.code, why.causes[0].id, why.causes[0].fix],
+    ["mismatch", "path_prefix", "Pass { mountPrefix: '/api' }."],
+  );
   assert.match(why.signedString, /^POST\n\/api\/orders\n/);
 });
 
 test("it signs on the larger curves as Node.js checks them, and not with RSA", () => {
   const pem = (key) => key.export({ type: "pkcs8", format: "pem" });
   const { privateKey, publicKey } = generateKeyPairSync("ec", { namedCurve: "P-384" });
-  const [verifier, line] = [new Verifier("rfc9421", JSON.stringify(publicKey.export({ format: "jwk" }))), { method: "POST", url: "https://example.com/" }];
+  const [verifier, line] = [
+    new Verifier("rfc9421", JSON.stringify(publicKey.export({ format: "jwk" }))),
+    { method: "POST", url: "https://example.com/" },
+  ];
   const signed = new Signer("rfc9421", pem(privateKey)).sign("{}", line);
   const { ok, signedString } = verifier.explain(signed.body, signed.headers, line);
   const signature = Buffer.from(new Headers(signed.headers).get("signature").split(":")[1], "base64");
-  assert.ok(ok && verify("sha384", Buffer.from(signedString), { key: publicKey, dsaEncoding: "ieee-p1363" }, signature));
+  assert.ok(
+    ok && verify("sha384", Buffer.from(signedString), { key: publicKey, dsaEncoding: "ieee-p1363" }, signature),
+  );
   const rsa = generateKeyPairSync("rsa", { modulusLength: 2048 }).privateKey;
   assert.throws(() => new Signer("rfc9421", pem(rsa)), /is for RSA/);
 });

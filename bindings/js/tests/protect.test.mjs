@@ -14,7 +14,15 @@ const ON_NODE = ["express4", "express5", "express5 after a parser", "fastify", "
 const SERVERS = {
   ...Object.fromEntries(ON_NODE.map((name) => [name, (t) => onNode(t, name)])),
   Bun: (t) => running(t, program(".bin/bun"), ["apps/portable.mjs"]),
-  Deno: (t) => running(t, program(".bin/deno"), ["serve", "--allow-env=SECRET", "--allow-read", "--host=127.0.0.1", "--port={port}", "apps/portable.mjs"]),
+  Deno: (t) =>
+    running(t, program(".bin/deno"), [
+      "serve",
+      "--allow-env=SECRET",
+      "--allow-read",
+      "--host=127.0.0.1",
+      "--port={port}",
+      "apps/portable.mjs",
+    ]),
   workerd: (t) => onWorkerd(t, join(HERE, "apps/portable.mjs")),
   "Hono on workerd": (t) => onWorkerd(t, join(HERE, "apps/hono-worker.mjs")),
 };
@@ -35,7 +43,11 @@ const CHECKS = {
     const signature = new Webhook(SECRET).sign(id, now, payload);
     const deliveries = {
       stripe: { "Stripe-Signature": Stripe.webhooks.generateTestHeaderString({ payload, secret: SECRET }) },
-      "standard-webhooks": { "webhook-id": id, "webhook-timestamp": Math.floor(now / 1000), "webhook-signature": signature },
+      "standard-webhooks": {
+        "webhook-id": id,
+        "webhook-timestamp": Math.floor(now / 1000),
+        "webhook-signature": signature,
+      },
     };
     for (const [scheme, headers] of Object.entries(deliveries)) {
       assert.equal((await send(`/${scheme}/a`, `${payload} `, headers)).status, 401);
@@ -44,7 +56,9 @@ const CHECKS = {
   },
 
   async "the handler gets the very bytes, whole or in chunks"({ send }) {
-    for (const body of ["", '\ufeff{ "a" :1}\r\n', Buffer.alloc(1_000_000, "\xff\x00a", "latin1")].map((it) => Buffer.from(it))) {
+    for (const body of ["", '\ufeff{ "a" :1}\r\n', Buffer.alloc(1_000_000, "\xff\x00a", "latin1")].map((it) =>
+      Buffer.from(it),
+    )) {
       const { url, headers } = sign("stripe", "/stripe/a", body, { headers: { "Content-Type": "application/json" } });
       for (const sent of [body, [body.subarray(0, 3), body.subarray(3)]]) {
         assert.equal((await send(url, sent, headers)).json().body, digest(body));
@@ -57,7 +71,10 @@ const CHECKS = {
     for (const rest of ON_NODE.includes(name) ? [...kept, "a/../b?it's"] : kept) {
       assert.equal((await deliver(sign("starship", `/starship/${rest}`))).status, 200, rest);
     }
-    assert.equal((await deliver(sign("standard-webhooks", "/standard-webhooks/a", "{}", { nonce: "msg_é" }))).status, 200);
+    assert.equal(
+      (await deliver(sign("standard-webhooks", "/standard-webhooks/a", "{}", { nonce: "msg_é" }))).status,
+      200,
+    );
   },
 
   async "a rejection is the vendor's own"({ send }) {
@@ -69,23 +86,36 @@ const CHECKS = {
   async "a body over the limit is refused"({ send, deliver }) {
     assert.equal((await deliver(sign("github", "/small/a", Buffer.alloc(100)))).status, 200);
     const signed = sign("github", "/small/a", Buffer.alloc(101));
-    assert.deepEqual([(await deliver(signed)).status, (await send(signed.url, [signed.body], signed.headers)).status], [413, 413]);
+    assert.deepEqual(
+      [(await deliver(signed)).status, (await send(signed.url, [signed.body], signed.headers)).status],
+      [413, 413],
+    );
   },
 
   async "a handshake is answered"({ send }) {
-    const check = (token) => send(`/meta/a?hub.mode=subscribe&hub.challenge=123&hub.verify_token=${token}`, "", {}, "GET");
+    const check = (token) =>
+      send(`/meta/a?hub.mode=subscribe&hub.challenge=123&hub.verify_token=${token}`, "", {}, "GET");
     assert.deepEqual([(await check("token")).text, (await check("wrong")).status], ["123", 403]);
   },
 
   async "an optional guard refuses only a bad signature"({ send, deliver }) {
-    assert.deepEqual((await send("/optional/a", "unsigned", { "Content-Type": "a/b" })).json(), { verified: null, body: digest("unsigned") });
+    assert.deepEqual((await send("/optional/a", "unsigned", { "Content-Type": "a/b" })).json(), {
+      verified: null,
+      body: digest("unsigned"),
+    });
     assert.equal((await deliver(sign("stripe", "/optional/a", "{}", { secret: "wrong" }))).status, 401);
   },
 
   async "only an allowed origin passes"({ send }) {
-    for (const [host, isAllowed] of [["example.com", true], ["staging.example.com", false]]) {
+    for (const [host, isAllowed] of [
+      ["example.com", true],
+      ["staging.example.com", false],
+    ]) {
       const { body, headers } = sign("square", `https://${host}/square/a`);
-      assert.equal((await send("/square/a", body, { ...headers, host, "X-Forwarded-Proto": "https" })).status, isAllowed ? 200 : 401);
+      assert.equal(
+        (await send("/square/a", body, { ...headers, host, "X-Forwarded-Proto": "https" })).status,
+        isAllowed ? 200 : 401,
+      );
     }
   },
 
@@ -100,9 +130,15 @@ const CHECKS = {
   },
 
   async "requests that share a key's fetch are all woken"({ send }) {
-    const { body, headers } = sign("rfc9421", "https://example.com/source/a", "{}", { secret: "c291cmNlJ3Mgc2VjcmV0", keyId: "one" });
+    const { body, headers } = sign("rfc9421", "https://example.com/source/a", "{}", {
+      secret: "c291cmNlJ3Mgc2VjcmV0",
+      keyId: "one",
+    });
     const answers = await Promise.all(Array.from({ length: 8 }, () => send("/source/a", body, headers)));
-    assert.deepEqual(answers.map((it) => it.status), Array(8).fill(200));
+    assert.deepEqual(
+      answers.map((it) => it.status),
+      Array(8).fill(200),
+    );
   },
 
   async "a retry gets in until the handler succeeds"({ deliver }) {
@@ -128,6 +164,7 @@ const CHECKS = {
 for (const [name, start] of Object.entries(SERVERS)) {
   test(name, async (t) => {
     const server = await start(t);
-    for (const [title, check] of Object.entries(CHECKS)) await t.test(title, { timeout: 90_000 }, () => check(server, name));
+    for (const [title, check] of Object.entries(CHECKS))
+      await t.test(title, { timeout: 90_000 }, () => check(server, name));
   });
 }

@@ -75,7 +75,11 @@ async function freePort() {
 export async function running(t, command, words, { env, signal = "SIGKILL", ...options } = {}) {
   const port = await freePort();
   const environment = { ...process.env, SECRET, PORT: port, ...env };
-  const child = spawn(command, words.map((it) => it.replace("{port}", port)), { cwd: HERE, env: environment, ...options });
+  const child = spawn(
+    command,
+    words.map((it) => it.replace("{port}", port)),
+    { cwd: HERE, env: environment, ...options },
+  );
   let log = "";
   for (const output of [child.stdout, child.stderr]) output.on("data", (text) => (log += text));
   const exited = once(child, "exit");
@@ -83,7 +87,10 @@ export async function running(t, command, words, { env, signal = "SIGKILL", ...o
   await waitUntil(() => {
     assert.equal(child.exitCode, null, log);
     const probe = connect(port, "127.0.0.1");
-    return once(probe, "connect").then(() => probe.destroy(), () => false);
+    return once(probe, "connect").then(
+      () => probe.destroy(),
+      () => false,
+    );
   });
   return { ...clientOf(port), child, log: () => log };
 }
@@ -91,14 +98,26 @@ export async function running(t, command, words, { env, signal = "SIGKILL", ...o
 export const onNode = (t, framework, env) => running(t, process.execPath, ["apps/on-node.mjs", framework], { env });
 
 export function serve(t, scheme, flags = [], env = {}) {
-  return running(t, BINARY, ["serve", "--scheme", scheme, "--secret-env=SECRET", "--listen=127.0.0.1:{port}", ...flags], { env });
+  return running(
+    t,
+    BINARY,
+    ["serve", "--scheme", scheme, "--secret-env=SECRET", "--listen=127.0.0.1:{port}", ...flags],
+    { env },
+  );
 }
 
 /** Bundles a Worker under the conditions that Wrangler uses, and runs it with no Node.js compatibility. */
 export function onWorkerd(t, entry, variable = "SECRET") {
   const folder = newFolder();
   const conditions = ["workerd", "worker", "browser"];
-  buildSync({ entryPoints: [entry], bundle: true, format: "esm", conditions, external: ["*.wasm"], outfile: join(folder, "worker.js") });
+  buildSync({
+    entryPoints: [entry],
+    bundle: true,
+    format: "esm",
+    conditions,
+    external: ["*.wasm"],
+    outfile: join(folder, "worker.js"),
+  });
   copyFileSync(program("countersign-http/dist/workerd/countersign.wasm"), join(folder, "countersign.wasm"));
   writeFileSync(
     join(folder, "config.capnp"),
@@ -124,7 +143,11 @@ export async function postgresServer(t) {
   const programs = join("/usr/lib/postgresql", readdirSync("/usr/lib/postgresql").at(-1), "bin");
   const options = { cwd: newFolder(), ...(process.getuid() === 0 && { uid: NOBODY, gid: NOBODY }) };
   if (options.uid) chownSync(options.cwd, NOBODY, NOBODY);
-  execFileSync(join(programs, "initdb"), ["-D", "data", "-U", "app", "-A", "trust", "--no-sync", "--no-locale"], options);
+  execFileSync(
+    join(programs, "initdb"),
+    ["-D", "data", "-U", "app", "-A", "trust", "--no-sync", "--no-locale"],
+    options,
+  );
   const words = ["-D", "data", "-F", "-h", "127.0.0.1", "-k", "", "-p", "{port}"];
   const server = await running(t, join(programs, "postgres"), words, { ...options, signal: "SIGQUIT" });
   await waitUntil(() => server.log().includes("ready to accept"));

@@ -16,7 +16,20 @@ import express from "express5";
 import Fastify from "fastify";
 import { Redis as IoRedis } from "ioredis";
 
-import { HERE, listening, newFolder, onNode, postgresServer, program, redisServer, running, SECRET, serve, sign, waitUntil } from "./servers.mjs";
+import {
+  HERE,
+  listening,
+  newFolder,
+  onNode,
+  postgresServer,
+  program,
+  redisServer,
+  running,
+  SECRET,
+  serve,
+  sign,
+  waitUntil,
+} from "./servers.mjs";
 
 const signer = new Signer("standard-webhooks", SECRET);
 
@@ -25,7 +38,8 @@ async function upstashBefore(t, url) {
   const redis = new IoRedis(url);
   t.after(() => redis.disconnect());
   const server = await listening(t, async (request, response) => {
-    const encode = (reply) => (typeof reply === "string" && reply !== "OK" && request.headers["upstash-encoding"] ? btoa(reply) : reply);
+    const encode = (reply) =>
+      typeof reply === "string" && reply !== "OK" && request.headers["upstash-encoding"] ? btoa(reply) : reply;
     const run = async (command) => ({ result: encode(await redis.call(...command)) });
     const sent = await json(request);
     response.end(JSON.stringify(await (request.url === "/pipeline" ? Promise.all(sent.map(run)) : run(sent))));
@@ -43,9 +57,14 @@ function python(scheme, kind, place) {
 }
 
 test("two instances, Python and serve share each store", async (t) => {
-  const places = { redis: `redis://127.0.0.1:${(await redisServer(t)).port}`, postgres: await postgresServer(t), sqlite: join(newFolder(), "replays.db") };
+  const places = {
+    redis: `redis://127.0.0.1:${(await redisServer(t)).port}`,
+    postgres: await postgresServer(t),
+    sqlite: join(newFolder(), "replays.db"),
+  };
   const onBun = (t, framework, env) => running(t, program(".bin/bun"), ["apps/on-node.mjs", framework], { env });
-  const onDeno = (t, framework, env) => running(t, program(".bin/deno"), ["run", "--allow-all", "apps/on-node.mjs", framework], { env });
+  const onDeno = (t, framework, env) =>
+    running(t, program(".bin/deno"), ["run", "--allow-all", "apps/on-node.mjs", framework], { env });
   const clients = [
     ["ioredis", "redis"],
     ["redis", "redis"],
@@ -57,8 +76,11 @@ test("two instances, Python and serve share each store", async (t) => {
   ];
   for (const [client, kind, start = onNode, place = places[kind]] of clients) {
     await t.test(client, async (t) => {
-      const servers = await Promise.all(["express5", "fastify"].map((it) => start(t, it, { STORE: client, STORE_AT: place })));
-      for (const server of servers) await waitUntil(async () => (await server.deliver(sign("shadowfeed", "/shadowfeed/a"))).status === 200);
+      const servers = await Promise.all(
+        ["express5", "fastify"].map((it) => start(t, it, { STORE: client, STORE_AT: place })),
+      );
+      for (const server of servers)
+        await waitUntil(async () => (await server.deliver(sign("shadowfeed", "/shadowfeed/a"))).status === 200);
       const type = { headers: { "Content-Type": "application/json" } };
 
       for (const scheme of ["shadowfeed", "standard-webhooks"]) {
@@ -67,8 +89,14 @@ test("two instances, Python and serve share each store", async (t) => {
         assert.deepEqual(answers.map((it) => it.status).sort(), [200, ...Array(63).fill(401)], servers[0].log());
 
         const flags = kind === "sqlite" ? ["--sqlite", places.sqlite] : [`--${kind}-env`, "PLACE"];
-        for (const peer of [await serve(t, scheme, flags, { PLACE: places[kind] }), python(scheme, kind, places[kind])]) {
-          for (const [first, second] of [[servers[0], peer], [peer, servers[1]]]) {
+        for (const peer of [
+          await serve(t, scheme, flags, { PLACE: places[kind] }),
+          python(scheme, kind, places[kind]),
+        ]) {
+          for (const [first, second] of [
+            [servers[0], peer],
+            [peer, servers[1]],
+          ]) {
             const signed = sign(scheme, `/${scheme}/a`, "{}", type);
             assert.deepEqual([(await first.deliver(signed)).status, (await second.deliver(signed)).status], [200, 401]);
           }
@@ -94,7 +122,9 @@ test("a response waits until the store knows its status", async (t) => {
   t.after(() => redis.disconnect());
   const slowly = (...command) => new Promise((resolve) => setTimeout(resolve, 100)).then(() => redis.call(...command));
   const store = new Redis({ call: (...command) => slowly(...command).finally(() => events.push("stored")) });
-  const app = express().use(forExpress.protect(new Guard("standard-webhooks", SECRET, { store })), (req, res) => res.end("ok"));
+  const app = express().use(forExpress.protect(new Guard("standard-webhooks", SECRET, { store })), (req, res) =>
+    res.end("ok"),
+  );
   const server = await listening(t, app);
   events.push((await server.deliver(sign("standard-webhooks", "/"))).status);
   events.push(await deliveries(store)());
@@ -114,7 +144,10 @@ test("a handler that answers and then throws has still answered", async (t) => {
   await fastify.ready();
   for (const listener of [express().use(forExpress.protect(guard), handler), fastify.routing]) {
     const { deliver } = await listening(t, listener);
-    assert.equal((await deliver(sign("standard-webhooks", "/"), { "Content-Type": "application/json" })).text, "received");
+    assert.equal(
+      (await deliver(sign("standard-webhooks", "/"), { "Content-Type": "application/json" })).text,
+      "received",
+    );
   }
 });
 
@@ -133,7 +166,10 @@ test("a silent Redis gives 503, and the retry gets in", async (t) => {
 
 test("a locked SQLite file gives 503 without stopping the event loop", async () => {
   const [file, lines] = [join(newFolder(), "replays.db"), []];
-  const [deliver, other] = [deliveries(new Sqlite(new Database(file)), undefined, (_, line) => lines.push(line)), new Database(file)];
+  const [deliver, other] = [
+    deliveries(new Sqlite(new Database(file)), undefined, (_, line) => lines.push(line)),
+    new Database(file),
+  ];
   assert.equal(await deliver(), 200);
   other.exec("BEGIN IMMEDIATE");
   assert.equal(await deliver(), 503);

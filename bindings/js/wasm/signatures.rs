@@ -3,10 +3,10 @@
 //! The parts are the body, the method, the URL, a nonce and the headers.
 
 use countersign::{
-    _package::{self, Call, Failure},
-    Error, Field,
+    _package::{self, Call, Failure, Lengths, Sieved},
+    Error, Field, Verified,
 };
-use serde::Serialize;
+use serde::{Serialize, Serializer, ser::SerializeSeq};
 use serde_json::json;
 
 use crate::{
@@ -19,54 +19,50 @@ use crate::{
 /// A search takes many times a body's size in memory, and running out would trap the module.
 const MAX_EXPLAINED: usize = 16 << 20;
 
-/// The scheme, version, key index, key id, tenant, nonce, event id, signed time and what is covered.
-/// A list is quicker to write and to read than an object.
-#[derive(Serialize)]
-pub struct Verdict<'a>(
-    &'a str,
-    Option<&'a str>,
-    usize,
-    Option<&'a str>,
-    Option<&'a str>,
-    Option<&'a str>,
-    Option<&'a str>,
-    Option<u64>,
-    Vec<&'static str>,
-);
+/// The scheme, version, key index, signed time and what is covered. Then come the nonce, key id,
+/// tenant and event id, up to the last that is known. A list is quicker to write and to read than
+/// an object.
+pub struct Verdict<'a>(pub &'a Verified);
 
-impl<'a> From<&'a countersign::Verified> for Verdict<'a> {
-    fn from(it: &'a countersign::Verified) -> Self {
-        Self(
-            it.scheme(),
-            it.version(),
-            it.key_index(),
-            it.key_id(),
-            it.tenant(),
-            it.nonce(),
-            it.event_id(),
-            it.signed_at().map(|it| it.as_millis() as u64),
-            it.covered().map(Field::_name_in_reports).collect(),
-        )
+impl Serialize for Verdict<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Self(it) = self;
+        let mut list = serializer.serialize_seq(None)?;
+        list.serialize_element(it.scheme())?;
+        list.serialize_element(&it.version())?;
+        list.serialize_element(&it.key_index())?;
+        list.serialize_element(&it.signed_at().map(|it| it.as_millis() as u64))?;
+        list.serialize_element(&Vec::from_iter(it.covered().map(Field::_name_in_reports)))?;
+        let ids = [it.nonce(), it.key_id(), it.tenant(), it.event_id()];
+        let count = ids.iter().rposition(Option::is_some).map_or(0, |it| it + 1);
+        for id in &ids[..count] {
+            list.serialize_element(id)?;
+        }
+        list.end()
     }
 }
 
-type Pairs<'a> = Vec<(&'a str, &'a [u8])>;
+type Pairs<'a> = Sieved<Vec<(&'a str, &'a [u8])>>;
 
+/// The reply is a number if the scheme needs more headers than those of the `given` lengths.
 fn with_call(
     mut parts: Parts<'_>,
     now: f64,
+    given: Lengths,
     work: impl FnOnce(Call<'_, Pairs<'_>>, Option<&str>) -> Result<Reply, Fault>,
 ) -> Result<Reply, Fault> {
     let body = parts.next().unwrap_or_default();
     let (method, url, nonce) = (parts.text(), parts.text(), parts.text());
+    let headers = Sieved::new(parts.headers(), given);
     let call = Call {
         method,
         url,
-        headers: &parts.headers(),
+        headers: &headers,
         body,
         now: Some(from_millis(now)),
     };
-    work(call, nonce)
+    let reply = work(call, nonce);
+    headers.wanted().map_or(reply, |it| Reply::of(&it))
 }
 
 fn fault(failure: Failure) -> Fault {
@@ -74,11 +70,11 @@ fn fault(failure: Failure) -> Fault {
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn verify(number: f64, now: f64) -> *const u8 {
+extern "C" fn verify(number: f64, now: f64, given: Lengths) -> *const u8 {
     serve(|parts| {
         objects::with(&VERIFIERS, number, |verifier| {
-            with_call(parts, now, |call, _| match call.verify(verifier) {
-                Ok(verified) => Reply::of(&Verdict::from(&verified)),
+            with_call(parts, now, given, |call, _| match call.verify(verifier) {
+                Ok(verified) => Reply::of(&Verdict(&verified)),
                 Err(Failure::Request(error)) => {
                     let answer = verifier.rejection(&error);
                     let (code, message) = code_and_message(&error);
@@ -98,7 +94,7 @@ extern "C" fn verify(number: f64, now: f64) -> *const u8 {
 extern "C" fn explain(number: f64, now: f64) -> *const u8 {
     serve(|parts| {
         objects::with(&VERIFIERS, number, |verifier| {
-            with_call(parts, now, |call, _| {
+            with_call(parts, now, Lengths::MAX, |call, _| {
                 if call.body.len() > MAX_EXPLAINED {
                     return Err(Fault("explain takes a body of up to 16 MiB".into()));
                 }
@@ -124,7 +120,7 @@ extern "C" fn explain(number: f64, now: f64) -> *const u8 {
 extern "C" fn sign(number: f64, now: f64) -> *const u8 {
     serve(|parts| {
         objects::with(&SIGNERS, number, |signer| {
-            with_call(parts, now, |call, nonce| {
+            with_call(parts, now, Lengths::MAX, |call, nonce| {
                 let signed = _package::on_system::<JavaScript, _>(|| call.sign(signer, nonce));
                 let signed = signed.map_err(fault)?;
                 let headers = signed

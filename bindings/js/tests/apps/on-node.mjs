@@ -37,7 +37,11 @@ const FRAMEWORKS = {
     app.addContentTypeParser("*", { parseAs: "buffer" }, (request, body, done) => done(null, body));
     for (const [name, guard] of guards) {
       app.all(`/${name}/*`, protect(guard), async (request, reply) => {
-        const [status, answer] = await handle(request.verified, request.body ?? Buffer.alloc(0), request.headers["x-answer"]);
+        const [status, answer] = await handle(
+          request.verified,
+          request.body ?? Buffer.alloc(0),
+          request.headers["x-answer"],
+        );
         reply.code(status).send(answer);
       });
     }
@@ -46,7 +50,11 @@ const FRAMEWORKS = {
 
   async hono() {
     const { honoApp } = await import("./hono-worker.mjs");
-    (await import("@hono/node-server")).serve({ fetch: honoApp((guard) => guard(SECRET, store)).fetch, port, hostname: host });
+    (await import("@hono/node-server")).serve({
+      fetch: honoApp((guard) => guard(SECRET, store)).fetch,
+      port,
+      hostname: host,
+    });
   },
 
   /** The server stands in for a function URL. */
@@ -59,11 +67,23 @@ const FRAMEWORKS = {
     const handlers = new Map(guards.map(([name, guard]) => [name, protect(guard, handler)]));
     createServer(async (request, response) => {
       const [, rawPath, rawQueryString] = request.url.match(/([^?]*)\??(.*)/);
-      const asText = Object.entries(request.headers).map(([name, value]) => [name, String(Buffer.from(value, "latin1"))]);
+      const asText = Object.entries(request.headers).map(([name, value]) => [
+        name,
+        String(Buffer.from(value, "latin1")),
+      ]);
       const body = { body: (await buffer(request)).toString("base64"), isBase64Encoded: true };
       const requestContext = { stage: "$default", http: { method: request.method } };
-      const event = { version: "2.0", rawPath, rawQueryString, headers: Object.fromEntries(asText), requestContext, ...body };
-      const result = await handlers.get(rawPath.split("/")[1])(event, {}).catch(() => ({ statusCode: 500 }));
+      const event = {
+        version: "2.0",
+        rawPath,
+        rawQueryString,
+        headers: Object.fromEntries(asText),
+        requestContext,
+        ...body,
+      };
+      const result = await handlers
+        .get(rawPath.split("/")[1])(event, {})
+        .catch(() => ({ statusCode: 500 }));
       response.writeHead(result.statusCode, result.headers).end(result.body);
     }).listen(port, host);
   },

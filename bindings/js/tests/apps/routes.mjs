@@ -5,7 +5,10 @@ const pause = (millis) => new Promise((resolve) => setTimeout(resolve, millis));
 
 function findKey(secret, keyId) {
   if (keyId === "broken") throw new Error("the database is down");
-  return new Map([["shop", ["another secret", secret]], ["legacy", { signingOff: true }]]).get(keyId);
+  return new Map([
+    ["shop", ["another secret", secret]],
+    ["legacy", { signingOff: true }],
+  ]).get(keyId);
 }
 
 /** Each is a function of the secret and a store. */
@@ -17,14 +20,17 @@ export const GUARDS = {
   stripe: (secret) => new Guard("stripe", secret),
   "standard-webhooks": (secret, store) => new Guard("standard-webhooks", secret, { store }),
   meta: (secret) => new Guard("meta", secret, { handshakes: true, verifyToken: "token" }),
-  square: (secret) => new Guard("square", secret, { trustForwarded: ["x-forwarded-proto"], allowOrigin: ["https://example.com"] }),
+  square: (secret) =>
+    new Guard("square", secret, { trustForwarded: ["x-forwarded-proto"], allowOrigin: ["https://example.com"] }),
   optional: (secret) => new Guard("stripe", secret, { optional: true }),
   small: (secret) => new Guard("github", secret, { maxBody: 100, bodyTimeout: 1 }),
   events: (secret) => new Guard("stripe", secret, { oncePerEvent: true }),
   keys: (secret) => new Guard("starship", { keyLookup: async (keyId) => findKey(secret, keyId) }),
   tenants(secret) {
     const pathOf = (request) => request.originalUrl ?? request.rawPath ?? request.req?.url ?? request.url;
-    return new Guard("github", { tenantLookup: (request) => (pathOf(request).endsWith("/acme") ? { name: "Acme", secret } : null) });
+    return new Guard("github", {
+      tenantLookup: (request) => (pathOf(request).endsWith("/acme") ? { name: "Acme", secret } : null),
+    });
   },
   source() {
     const keySource = () => pause(300).then(() => "c291cmNlJ3Mgc2VjcmV0");

@@ -4,7 +4,8 @@ import { Postgres, Redis, Sqlite } from "countersign-http/stores";
 export const STORES = {
   ioredis: async (url) => new Redis(new (await import("ioredis")).Redis(url)),
   redis: async (url) => new Redis(await (await import("redis")).createClient({ url }).connect()),
-  upstash: async (url) => new Redis(new (await import("@upstash/redis")).Redis({ url, token: "token", enableTelemetry: false })),
+  upstash: async (url) =>
+    new Redis(new (await import("@upstash/redis")).Redis({ url, token: "token", enableTelemetry: false })),
   postgres: async (url) => new Postgres(new (await import("pg")).Pool({ connectionString: url })),
   sqlite: async (path) => new Sqlite(new (await import("better-sqlite3")).default(path)),
   "bun:sqlite": async (path) => new Sqlite(new (await import("bun:sqlite")).Database(path)),

@@ -37,11 +37,18 @@ express()
     res.json([scheme(req.verified), req.params.id, req.rawBody?.length]);
   });
 
-Fastify().post<{ Body: { id: string } }>("/", forFastify.protect(guard), async (request) => [scheme(request.verified), request.body.id]);
+Fastify().post<{ Body: { id: string } }>("/", forFastify.protect(guard), async (request) => [
+  scheme(request.verified),
+  request.body.id,
+]);
 
 type Env = { SECRET: string };
 const hono = new Hono<{ Bindings: Env }>();
-hono.post("/", forHono.protect((env) => new Guard("stripe", env.SECRET)), (c) => c.json([scheme(c.get("verified")), c.env.SECRET]));
+hono.post(
+  "/",
+  forHono.protect((env) => new Guard("stripe", env.SECRET)),
+  (c) => c.json([scheme(c.get("verified")), c.env.SECRET]),
+);
 
 export const POST: (request: Request) => Promise<Response> = forFetch.protect(guard, (request, verified) => {
   new Verifier("stripe", "secret").verify(new ArrayBuffer(0), request.headers);
@@ -51,7 +58,10 @@ export const worker = forFetch.protect(
   (env: Env) => new Guard("stripe", env.SECRET),
   (request: Request, verified, env: Env) => Response.json([request.url, scheme(verified), env.SECRET]),
 );
-export const handler = forLambda.protect(guard, async (event: { body: string }) => ({ statusCode: 200, body: event.body }));
+export const handler = forLambda.protect(guard, async (event: { body: string }) => ({
+  statusCode: 200,
+  body: event.body,
+}));
 
 export const stores = [
   ...[new Redis(new IoRedis()), new Redis(createClient()), new Redis(Upstash.fromEnv())],
@@ -60,7 +70,14 @@ export const stores = [
 
 const signer = new Signer("sheen", "secret");
 const { url, headers, body } = signer.sign("{}", { method: "POST", url: "https://example.com" });
-export const answers: Promise<Response>[] = [fetch(url, { headers, body }), signedFetch(signer)(url), sendSigned(hono, signer, "/"), sendSigned(POST, signer, "/")];
+export const answers: Promise<Response>[] = [
+  fetch(url, { headers, body }),
+  signedFetch(signer)(url),
+  sendSigned(hono, signer, "/"),
+  sendSigned(POST, signer, "/"),
+];
 export const status: Promise<number> = sendSigned(Fastify(), signer, "/").then((it) => it.statusCode);
 export const handled = handler(signedEvent(signer, "/"), {});
-export const inline = forExpress.protect(new Guard("stripe", { tenantLookup: (req) => ({ name: req.params.name, secret: "a" }) }));
+export const inline = forExpress.protect(
+  new Guard("stripe", { tenantLookup: (req) => ({ name: req.params.name, secret: "a" }) }),
+);
