@@ -126,6 +126,7 @@ impl Network {
                 headers: [(ACCEPT, accept), (USER_AGENT, AGENT)],
                 addresses,
                 enough_bytes: MAX_BODY_LENGTH + 1,
+                #[cfg(feature = "_host")]
                 time_limit: TIME_LIMIT,
             });
             let too_long = || format!("the answer is longer than {} KiB", MAX_BODY_LENGTH >> 10);

@@ -1,6 +1,6 @@
 //! A fetch that the rules have allowed, for whoever does the I/O.
 
-use std::{net::IpAddr, time::Duration};
+use std::net::IpAddr;
 
 use http::{HeaderName, Uri};
 
@@ -17,5 +17,6 @@ pub struct Get {
     /// Reading may stop once the body has this many bytes, since it is then refused.
     pub enough_bytes: usize,
     /// No answer is of use after this long.
-    pub time_limit: Duration,
+    #[cfg(feature = "_host")]
+    pub time_limit: core::time::Duration,
 }
