@@ -157,7 +157,10 @@ export class Guard<in Request = any> {
     return { key: () => take(false), close: () => take(true) };
   }
 
-  /** @internal */
+  /**
+   * `extra` is whatever else `protect` was given. A handler there would never run.
+   * @internal
+   */
   static partsOf(guard: unknown, extra: unknown[] = []): Parts {
     if (extra.length > 0)
       throw new TypeError("here protect takes only a Guard: the handler comes after it, and options go in it");
@@ -166,6 +169,7 @@ export class Guard<in Request = any> {
   }
 }
 
+/** A promise is a secret that was not awaited, and must be reported as that. */
 function isOptions(value: unknown): value is object {
   return (
     typeof value === "object" &&

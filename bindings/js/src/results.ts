@@ -39,11 +39,20 @@ export interface Verified {
 
 type Text = string | null;
 /** @internal */
-export type Verdict = [string, Text, number, number | null, Field[], Text?, Text?, Text?, Text?];
+export type Verdict = [string, Text, number, Text, Text, Text, Text, number | null, Field[]];
 
 /** @internal */
-export function toVerified(verdict: Verdict): Verified {
-  const [scheme, version, keyIndex, time, covers, nonce = null, keyId = null, tenant = null, eventId = null] = verdict;
+export function toVerified([
+  scheme,
+  version,
+  keyIndex,
+  keyId,
+  tenant,
+  nonce,
+  eventId,
+  time,
+  covers,
+]: Verdict): Verified {
   return {
     scheme,
     version,

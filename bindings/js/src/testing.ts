@@ -13,7 +13,7 @@ export interface TestRequest extends Omit<SignOptions, "url"> {
   env?: unknown;
 }
 
-/** What supertest or Fastify answers, in the main. */
+/** The members that supertest's and Fastify's answers share. */
 export interface TestAnswer {
   statusCode: number;
   headers: Record<string, unknown>;
@@ -69,11 +69,8 @@ export function sendSigned<To extends Target>(
   if (inject) return any.inject?.({ method, url: path, headers, payload: Buffer.from(signed.body) }) as Promise<Answer>;
   if (fetch || typeof target === "function") {
     const sent = new Request(signed.url, { method, headers, body: signed.body.length ? signed.body : null });
-    return Promise.resolve(
-      (fetch
-        ? any.fetch?.(sent, request.env)
-        : (target as (...args: unknown[]) => unknown)(sent, request.env)) as Answer,
-    );
+    const handler = (fetch ?? target) as (request: Request, env: unknown) => Answer;
+    return Promise.resolve(handler.call(target, sent, request.env));
   }
   const test = any[method.toLowerCase()]?.(path) as Supertest | undefined;
   if (test === undefined) throw wrongType("what sendSigned takes", "an app, a handler or supertest(app)", target);

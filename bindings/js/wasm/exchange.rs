@@ -108,9 +108,10 @@ extern "C" fn step(number: f64) -> *const u8 {
 
         let (outcome, body) = match &step.outcome {
             None => (Value::Null, &[][..]),
-            Some(Outcome::Handle { verified, .. }) => {
-                (json!({"verdict": verified.as_ref().map(Verdict)}), &[][..])
-            }
+            Some(Outcome::Handle { verified, .. }) => (
+                json!({"verdict": verified.as_ref().map(Verdict::from)}),
+                &[][..],
+            ),
             Some(Outcome::Respond(response)) => {
                 let headers = response.headers().iter();
                 let headers = headers.map(|(name, it)| (name.as_str(), latin_1(it.as_bytes())));

@@ -4,9 +4,9 @@
 
 use countersign::{
     _package::{self, Call, Failure, Lengths, Sieved},
-    Error, Field, Verified,
+    Error, Field,
 };
-use serde::{Serialize, Serializer, ser::SerializeSeq};
+use serde::Serialize;
 use serde_json::json;
 
 use crate::{
@@ -19,26 +19,34 @@ use crate::{
 /// A search takes many times a body's size in memory, and running out would trap the module.
 const MAX_EXPLAINED: usize = 16 << 20;
 
-/// The scheme, version, key index, signed time and what is covered. Then come the nonce, key id,
-/// tenant and event id, up to the last that is known. A list is quicker to write and to read than
-/// an object.
-pub struct Verdict<'a>(pub &'a Verified);
+/// The scheme, version, key index, key id, tenant, nonce, event id, signed time and what is covered.
+/// A list is quicker to write and to read than an object.
+#[derive(Serialize)]
+pub struct Verdict<'a>(
+    &'a str,
+    Option<&'a str>,
+    usize,
+    Option<&'a str>,
+    Option<&'a str>,
+    Option<&'a str>,
+    Option<&'a str>,
+    Option<u64>,
+    Vec<&'static str>,
+);
 
-impl Serialize for Verdict<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let Self(it) = self;
-        let mut list = serializer.serialize_seq(None)?;
-        list.serialize_element(it.scheme())?;
-        list.serialize_element(&it.version())?;
-        list.serialize_element(&it.key_index())?;
-        list.serialize_element(&it.signed_at().map(|it| it.as_millis() as u64))?;
-        list.serialize_element(&Vec::from_iter(it.covered().map(Field::_name_in_reports)))?;
-        let ids = [it.nonce(), it.key_id(), it.tenant(), it.event_id()];
-        let count = ids.iter().rposition(Option::is_some).map_or(0, |it| it + 1);
-        for id in &ids[..count] {
-            list.serialize_element(id)?;
-        }
-        list.end()
+impl<'a> From<&'a countersign::Verified> for Verdict<'a> {
+    fn from(it: &'a countersign::Verified) -> Self {
+        Self(
+            it.scheme(),
+            it.version(),
+            it.key_index(),
+            it.key_id(),
+            it.tenant(),
+            it.nonce(),
+            it.event_id(),
+            it.signed_at().map(|it| it.as_millis() as u64),
+            it.covered().map(Field::_name_in_reports).collect(),
+        )
     }
 }
 
@@ -74,7 +82,7 @@ extern "C" fn verify(number: f64, now: f64, given: Lengths) -> *const u8 {
     serve(|parts| {
         objects::with(&VERIFIERS, number, |verifier| {
             with_call(parts, now, given, |call, _| match call.verify(verifier) {
-                Ok(verified) => Reply::of(&Verdict(&verified)),
+                Ok(verified) => Reply::of(&Verdict::from(&verified)),
                 Err(Failure::Request(error)) => {
                     let answer = verifier.rejection(&error);
                     let (code, message) = code_and_message(&error);
