@@ -33,6 +33,10 @@ pub use format::{Vector, VectorFile};
 pub use keys::TestKeys;
 pub use properties::Properties;
 pub use recipient::with_test_recipient;
+/// For this package's own command, which is another crate. It is not part of the API.
+#[cfg(feature = "conform")]
+#[doc(hidden)]
+pub use runner::live as _live;
 #[cfg(feature = "conform")]
 pub use runner::{Finding, Implementation, Kind, NoAnswer, Operation, Report, Runner};
 

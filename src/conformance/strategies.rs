@@ -45,7 +45,7 @@ const VALUES: &[&str] = &[
 const JSON_VALUES: &[&str] = &[
     "1", r#""a""#, "true", "null", "[]", "{}", "[1,2]", "1.0", "1e2", "12345678901234567890",
     r#""é""#, r#""\u00e9""#, r#""😀""#, r#""a/b""#, r#""a\/b""#, r#""<&>""#, r#""a  b""#,
-    r#""$& %s {0}""#,
+    r#""$& %s {0}""#, r#""$5""#, r#""$$5""#,
 ];
 
 #[rustfmt::skip]
@@ -55,7 +55,7 @@ const BYTES: &[&[u8]] = &[
 ];
 
 /// Past the 64 KiB at which many readers' buffers end.
-const LONG_BODY: usize = 70_000;
+pub(super) const LONG_BODY: usize = 70_000;
 
 /// Paths with escapes, doubled and trailing slashes, dot segments and non-ASCII text.
 pub fn paths() -> impl Strategy<Value = String> {

@@ -11,7 +11,7 @@ use super::{
     trial::Trial,
 };
 use crate::{
-    Field, OwnedRequest, Verifier,
+    Field, OwnedRequest, Secret, Verifier,
     crypto::Sink,
     parse::{
         query,
@@ -23,26 +23,42 @@ use crate::{
 /// The implementation is asked about each mistake, so the rarest are left out.
 const MAX_OF_A_KIND: usize = 48;
 
-const JSON_WRITTEN_AGAIN: &str = "it hashes the JSON written again";
+/// A mistake in someone's code. Users keep its id in their files, so that never changes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Suspect {
+    pub id: &'static str,
+    pub text: &'static str,
+}
 
-type Misreading = (&'static str, fn(&mut Trial<'_>));
+pub(crate) const fn suspect(id: &'static str, text: &'static str) -> Suspect {
+    Suspect { id, text }
+}
+
+pub(crate) const JSON_WRITTEN_AGAIN: Suspect =
+    suspect("body_reserialized", "it hashes the JSON written again");
+
+type Misreading = (Suspect, fn(&mut Trial<'_>));
 
 /// What canonicalizers do to a request, and proxies do not. A narrower mistake comes first.
+#[rustfmt::skip]
 const OF_CANONICALIZERS: &[Misreading] = &[
-    ("it leaves the body out", |trial| {
-        trial.body = Vec::new().into()
+    (suspect("body_left_out", "it leaves the body out"), |trial| {
+        trial.body = Vec::new().into();
     }),
-    (
-        "it reads the body as UTF-8, and replaces other bytes",
-        |trial| {
-            trial.body = String::from_utf8_lossy(&trial.body)
-                .into_owned()
-                .into_bytes()
-                .into();
-        },
-    ),
-    ("it trims the body", |trial| {
-        trial.body = trial.body.trim_ascii().to_vec().into()
+    (suspect("body_as_utf8", "it reads the body as UTF-8, and replaces other bytes"), |trial| {
+        edit_body(trial, str::to_owned);
+    }),
+    (suspect("body_as_latin1", "it reads the body as Latin-1, and hashes that as UTF-8"), |trial| {
+        let text: String = trial.body.iter().copied().map(char::from).collect();
+        trial.body = text.into_bytes().into();
+    }),
+    (suspect("body_expanded", "it gives the body to `replace` or a template, which expands `$`"), |trial| {
+        if trial.body.contains(&b'$') {
+            edit_body(trial, |text| text.replace("$$", "$"));
+        }
+    }),
+    (suspect("body_trimmed", "it trims the body"), |trial| {
+        trial.body = trial.body.trim_ascii().to_vec().into();
     }),
     // `explain` calls this a change of line endings, but a JSON writer makes it too.
     (JSON_WRITTEN_AGAIN, |trial| {
@@ -50,75 +66,47 @@ const OF_CANONICALIZERS: &[Misreading] = &[
             trial.body = trial.body.trim_ascii().to_vec().into();
         }
     }),
-    ("it decodes the path", |trial| {
-        edit(trial, Field::Path, |path| {
-            percent_decode_str(path).decode_utf8_lossy().into()
-        });
+    (suspect("path_decoded", "it decodes the path"), |trial| {
+        edit(trial, Field::Path, |path| percent_decode_str(path).decode_utf8_lossy().into());
     }),
-    ("it puts the path in lower case", |trial| {
-        edit(trial, Field::Path, str::to_lowercase)
+    (suspect("path_lowered", "it puts the path in lower case"), |trial| {
+        edit(trial, Field::Path, str::to_lowercase);
     }),
-    (
-        "it removes doubled slashes or dot segments from the path",
-        |trial| {
-            edit(trial, Field::Path, normalized);
-        },
-    ),
-    ("it sorts numeric names in the query as numbers", |trial| {
+    (suspect("path_normalized", "it removes doubled slashes or dot segments from the path"), |trial| {
+        edit(trial, Field::Path, normalized);
+    }),
+    (suspect("query_sorted_as_numbers", "it sorts numeric names in the query as numbers"), |trial| {
         edit(trial, Field::Query, |query| {
             let number = |pair: &str| name_of(pair).parse::<u64>().ok();
             sorted(query, |pair| (number(pair).is_none(), number(pair)))
         });
     }),
-    (
-        "it sorts the query's values as well as its names",
-        |trial| {
-            edit(trial, Field::Query, |query| {
-                let names: Vec<_> = query
-                    .trim_start_matches('?')
-                    .split('&')
-                    .map(name_of)
-                    .collect();
-                sorted(query, |pair| {
-                    (
-                        names.iter().position(|it| *it == name_of(pair)),
-                        pair.to_owned(),
-                    )
-                })
-            });
-        },
-    ),
-    ("it sorts the query's names byte by byte", |trial| {
+    (suspect("query_values_sorted", "it sorts the query's values as well as its names"), |trial| {
         edit(trial, Field::Query, |query| {
-            sorted(query, |pair| name_of(pair).to_owned())
+            let names: Vec<_> = query.trim_start_matches('?').split('&').map(name_of).collect();
+            let place = |pair: &str| names.iter().position(|it| *it == name_of(pair));
+            sorted(query, |pair| (place(pair), pair.to_owned()))
         });
     }),
-    (
-        "it sorts the query's whole pairs, and not their names",
-        |trial| {
-            edit(trial, Field::Query, |query| sorted(query, str::to_owned));
-        },
-    ),
-    (
-        "it keeps only the first value of a repeated name",
-        |trial| {
-            keep_pairs(trial, |pairs, at| {
-                !pairs[..at].iter().any(|it| it.name == pairs[at].name)
-            });
-        },
-    ),
-    ("it keeps only the last value of a repeated name", |trial| {
-        keep_pairs(trial, |pairs, at| {
-            !pairs[at + 1..].iter().any(|it| it.name == pairs[at].name)
-        });
+    (suspect("query_sorted_bytewise", "it sorts the query's names byte by byte"), |trial| {
+        edit(trial, Field::Query, |query| sorted(query, |pair| name_of(pair).to_owned()));
     }),
-    ("it drops the query's empty values", |trial| {
+    (suspect("query_pairs_sorted", "it sorts the query's whole pairs, and not their names"), |trial| {
+        edit(trial, Field::Query, |query| sorted(query, str::to_owned));
+    }),
+    (suspect("query_first_value", "it keeps only the first value of a repeated name"), |trial| {
+        keep_pairs(trial, |pairs, at| !pairs[..at].iter().any(|it| it.name == pairs[at].name));
+    }),
+    (suspect("query_last_value", "it keeps only the last value of a repeated name"), |trial| {
+        keep_pairs(trial, |pairs, at| !pairs[at + 1..].iter().any(|it| it.name == pairs[at].name));
+    }),
+    (suspect("query_blanks_dropped", "it drops the query's empty values"), |trial| {
         keep_pairs(trial, |pairs, at| !pairs[at].value.is_empty());
     }),
 ];
 
 /// The mistakes under which a request's signature is right, though the verifier refuses it.
-pub(crate) fn behind(verifier: &Verifier, request: &OwnedRequest) -> Vec<&'static str> {
+pub(crate) fn behind(verifier: &Verifier, request: &OwnedRequest) -> Vec<Suspect> {
     let request = request.as_request();
     let trial = Trial::new(verifier, &verifier.ring.secrets, &request);
     let fits = |trial: &Trial<'_>| trial.fit(&mut 0).is_some();
@@ -126,36 +114,53 @@ pub(crate) fn behind(verifier: &Verifier, request: &OwnedRequest) -> Vec<&'stati
         return Vec::new();
     }
     let fitting = misread(&trial).filter(|(_, misread)| fits(misread));
-    fitting.map(|(text, _)| text).collect()
+    fitting.map(|(suspect, _)| suspect).collect()
 }
 
 /// A genuine request, signed again under each mistake that changes its signature.
+///
+/// Each comes with its place among all the mistakes, for [`applied_at`].
 pub(crate) fn applied_to(
     verifier: &Verifier,
     genuine: &OwnedRequest,
-) -> Vec<(&'static str, OwnedRequest)> {
+) -> Vec<(usize, Suspect, OwnedRequest)> {
     let request = genuine.as_request();
     let trial = Trial::new(verifier, &verifier.ring.secrets, &request);
-    let signed_as = |(text, misread): (&'static str, Trial<'_>)| {
+    let signed_as = |(place, (suspect, misread))| {
         let signed = signed_as(&misread, genuine)?;
-        verifier
-            .verify(&signed.as_request())
-            .is_err()
-            .then_some((text, signed))
+        let is_changed = verifier.verify(&signed.as_request()).is_err();
+        is_changed.then_some((place, suspect, signed))
     };
-    misread(&trial).filter_map(signed_as).collect()
+    misread(&trial).enumerate().filter_map(signed_as).collect()
+}
+
+/// One of the mistakes of [`applied_to`], for the same request with another time and nonce.
+pub(crate) fn applied_at(
+    verifier: &Verifier,
+    genuine: &OwnedRequest,
+    place: usize,
+) -> Option<OwnedRequest> {
+    let request = genuine.as_request();
+    let trial = Trial::new(verifier, &verifier.ring.secrets, &request);
+    signed_as(&misread(&trial).nth(place)?.1, genuine)
+}
+
+/// Text with every copy of these secrets blanked.
+pub(crate) fn redacted(verifier: &Verifier, secrets: &[Secret], text: &[u8]) -> Vec<u8> {
+    let request = OwnedRequest::new("GET", "/");
+    Trial::new(verifier, secrets, &request.as_request()).redact(text)
 }
 
 /// The request as each single mistake would have it.
-fn misread<'a>(trial: &Trial<'a>) -> impl Iterator<Item = (&'static str, Trial<'a>)> {
+fn misread<'a>(trial: &Trial<'a>) -> impl Iterator<Item = (Suspect, Trial<'a>)> {
     let of_senders: Vec<_> = Mistakes::of(trial)
         .likeliest(MAX_OF_A_KIND)
         .filter_map(|it| Some((describe(it.cause())?, it.undone_in(trial, &mut 0)?)))
         .collect();
-    let of_canonicalizers = OF_CANONICALIZERS.iter().map(|&(text, misread)| {
+    let of_canonicalizers = OF_CANONICALIZERS.iter().map(|&(suspect, misread)| {
         let mut trial = trial.clone();
         misread(&mut trial);
-        (text, trial)
+        (suspect, trial)
     });
     of_canonicalizers.chain(of_senders)
 }
@@ -200,8 +205,8 @@ fn signed_as(misread: &Trial<'_>, genuine: &OwnedRequest) -> Option<OwnedRequest
     Some(signed)
 }
 
-fn describe(cause: Cause) -> Option<&'static str> {
-    Some(match cause {
+fn describe(cause: Cause) -> Option<Suspect> {
+    let text = match cause {
         Cause::SecretWhitespace => "it adds white space or quotes to the secret",
         Cause::SecretEncoding => "it decodes the secret in another way",
         Cause::HeaderName => "it uses another header name",
@@ -210,7 +215,7 @@ fn describe(cause: Cause) -> Option<&'static str> {
         Cause::Query => "it leaves out, adds or writes the query otherwise than the scheme does",
         Cause::Origin => "it signs another origin",
         Cause::MethodCase => "it does not put the method in upper case",
-        Cause::BodyReserialized => JSON_WRITTEN_AGAIN,
+        Cause::BodyReserialized => JSON_WRITTEN_AGAIN.text,
         Cause::BodyLineEnding => "it changes the body's line endings or byte order mark",
         Cause::EmptyBodyHash => "it treats the empty body's hash in the other way",
         Cause::FieldOrder => "it signs the fields in another order",
@@ -218,7 +223,14 @@ fn describe(cause: Cause) -> Option<&'static str> {
         Cause::SignatureEncoding => "it writes the signature in another encoding",
         // The others happen on the way, or in someone's settings.
         _ => return None,
-    })
+    };
+    Some(suspect(cause.as_str(), text))
+}
+
+fn edit_body(trial: &mut Trial<'_>, rewrite: fn(&str) -> String) {
+    trial.body = rewrite(&String::from_utf8_lossy(&trial.body))
+        .into_bytes()
+        .into();
 }
 
 /// Rewrites one field of the signed string.

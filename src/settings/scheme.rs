@@ -17,6 +17,7 @@ pub(super) const OF_ONE_SCHEME: &str = "Options of one scheme";
 #[derive(Debug, Clone, Default, PartialEq, Eq, Deserialize)]
 #[serde(try_from = "serde_json::Value")]
 #[cfg_attr(feature = "cli", derive(clap::Args), group(skip))]
+#[cfg_attr(feature = "conform", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct SchemeSettings {
     /// The scheme's id. The setting's name is `scheme`.
@@ -29,6 +30,7 @@ pub struct SchemeSettings {
             help = "The scheme's id, as `countersign schemes` lists it; by default, that of a lone --scheme-file"
         )
     )]
+    #[serde(rename = "scheme")]
     pub id: Option<String>,
     /// The public origin, such as `https://example.com`, for schemes that sign it.
     #[cfg_attr(feature = "cli", arg(long, value_name = "URL"))]
@@ -137,7 +139,7 @@ impl SchemeSettings {
     }
 
     /// Tells a verifier or a signer where it is deployed.
-    pub(super) fn place(&self, own: &mut crate::scheme::settings::Settings) -> Result<(), Problem> {
+    pub(crate) fn place(&self, own: &mut crate::scheme::settings::Settings) -> Result<(), Problem> {
         if let Some(origin) = &self.origin {
             own.set_origin(origin).map_err(Problem::blaming("origin"))?;
         }

@@ -1,7 +1,7 @@
 //! Signing, through the same reader and writer that verify.
 
 mod further;
-mod nonce;
+pub(crate) mod nonce;
 #[cfg(feature = "rfc9421")]
 mod response;
 

@@ -4,7 +4,7 @@ use alloc::{format, string::String};
 
 use crate::{parse::hex, scheme::NonceStyle, system::random::random_bytes};
 
-pub(super) fn random(style: NonceStyle) -> Option<String> {
+pub(crate) fn random(style: NonceStyle) -> Option<String> {
     let mut bytes = random_bytes()?;
     Some(match style {
         NonceStyle::Hex => hex::encode(bytes),

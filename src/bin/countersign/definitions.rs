@@ -38,11 +38,19 @@ impl Definitions {
 
     /// The registry for these settings. If they name no scheme, that of a lone file becomes theirs.
     pub fn registry_for(&self, settings: &mut SchemeSettings) -> Result<Registry, Fatal> {
+        Ok(self.load_for(settings)?.0)
+    }
+
+    /// As [`registry_for`](Self::registry_for), with the ids that the files added.
+    pub fn load_for(
+        &self,
+        settings: &mut SchemeSettings,
+    ) -> Result<(Registry, Vec<String>), Fatal> {
         let (registry, ids) = self.load().about(&["scheme_file"])?;
         if let [only] = &ids[..] {
             settings.id.get_or_insert(only.clone());
         }
-        Ok(registry)
+        Ok((registry, ids))
     }
 
     /// The registry, and the ids that the files added to it.

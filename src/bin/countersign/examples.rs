@@ -15,6 +15,14 @@ pub const SIGN: &str = r#"Examples:
   countersign sign --scheme stripe --secret-env SECRET --curl -d '{"id":1}' http://127.0.0.1:3000/hook
   countersign sign --scheme stripe --secret-env SECRET --headers-only -d '{"id":1}' /hook > headers.txt"#;
 
+pub const SEND: &str = r#"Exit status: 0 for a 2xx answer, 1 for any other, 2 for wrong use or no answer.
+
+Examples:
+  countersign send --scheme stripe --secret-env SECRET --to http://127.0.0.1:3000/hook
+  countersign send --scheme stripe --secret-env SECRET --to http://127.0.0.1:3000/hook --event checkout.session.completed
+  countersign send --scheme stripe --secret-env SECRET --to http://127.0.0.1:3000/hook -d '{"id":1}'
+  countersign send --scheme stripe --secret-env SECRET --to http://127.0.0.1:3000/hook saved.http"#;
+
 pub const SECRET: &str = "\
 Examples:
   countersign secret --scheme standard-webhooks";
@@ -35,6 +43,9 @@ Examples:
   countersign vectors vectors/github.json";
 
 pub const CONFORM: &str = "\
+To test a running app that has this secret, with no adapter:
+  countersign conform --scheme stripe --secret-env SECRET --url http://127.0.0.1:3000/hook
+
 Examples:
   countersign conform --scheme starship-webhook -- python3 adapter.py
   countersign conform --scheme starship-webhook --seed 7 --save findings.json -- python3 adapter.py";
@@ -56,6 +67,7 @@ Examples:
   countersign sql postgres";
 
 pub const PROBE: &str = r#"Examples:
+  countersign probe --scheme stripe --secret-env SECRET http://127.0.0.1:3000/hook
   countersign probe --scheme stripe --secret-env SECRET -d '{"id":1}' http://127.0.0.1:3000/hook"#;
 
 pub const COMPLETIONS: &str = "\

@@ -1,19 +1,23 @@
 //! The `countersign` command.
 
 mod canonical;
+mod client;
 mod completions;
 mod conform;
 mod content_type;
 mod definitions;
+mod event;
 mod examples;
 mod explain;
 mod fetch;
 mod keys;
+mod manifest;
 mod outcome;
 mod output;
 mod probe;
 mod schemes;
 mod secret;
+mod send;
 mod serve;
 mod sign;
 mod signals;
@@ -46,6 +50,9 @@ enum Command {
     /// Sign a request, and print it
     #[command(after_help = examples::SIGN)]
     Sign(sign::Args),
+    /// Send a signed event to your app, and show the answer
+    #[command(after_help = examples::SEND)]
+    Send(send::Args),
     /// Print a new secret, in a scheme's own format
     #[command(after_help = examples::SECRET)]
     Secret(secret::Args),
@@ -58,7 +65,7 @@ enum Command {
     /// Run files of test vectors
     #[command(after_help = examples::VECTORS)]
     Vectors(vectors::Args),
-    /// Test your own verifier or signer, in any language
+    /// Test a running app, or a verifier or signer in any language
     #[command(after_help = examples::CONFORM)]
     Conform(conform::Args),
     /// Verify requests on a socket, and answer or forward them
@@ -70,7 +77,7 @@ enum Command {
     /// Print the SQL that makes a replay store's table, for your own migrations
     #[command(after_help = examples::SQL)]
     Sql(sql::Args),
-    /// Test a live endpoint with good and bad requests
+    /// Check a running endpoint quickly, with one good request and a few bad ones
     #[command(after_help = examples::PROBE)]
     Probe(probe::Args),
     /// Print a script that completes commands, flags and scheme ids in a shell
@@ -83,11 +90,12 @@ fn main() -> ExitCode {
         Command::Verify(args) => verify::run(args),
         Command::Explain(args) => explain::run(args),
         Command::Sign(args) => sign::run(args),
+        Command::Send(args) => send::run(args),
         Command::Secret(args) => secret::run(args),
         Command::Canonical(args) => canonical::run(args),
         Command::Schemes(args) => schemes::run(&args),
         Command::Vectors(args) => vectors::run(&args),
-        Command::Conform(args) => conform::run(&args),
+        Command::Conform(args) => conform::run(args),
         Command::Serve(args) => serve::run(*args),
         Command::Redeliver(args) => serve::redeliver::run(&args),
         Command::Sql(args) => sql::run(&args),

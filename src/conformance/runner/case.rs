@@ -1,5 +1,6 @@
 //! One question for the implementation, with the right answer.
 
+use super::twist::{Change, Twist};
 use crate::{OwnedRequest, conformance::Vector};
 
 /// What an implementation is asked to do.
@@ -22,10 +23,41 @@ impl Operation {
     }
 }
 
+/// What a case is made from: an unsigned request, and what is done to it.
+#[derive(Debug, Clone, PartialEq)]
+pub(super) struct Recipe {
+    pub twist: Twist,
+    pub request: OwnedRequest,
+}
+
+impl Recipe {
+    pub fn new(change: Change, request: OwnedRequest) -> Self {
+        Self {
+            twist: change.into(),
+            request,
+        }
+    }
+
+    pub fn operation(&self) -> Operation {
+        match self.twist.change {
+            Change::Sign => Operation::Sign,
+            _ => Operation::Verify,
+        }
+    }
+
+    pub fn with_change(&self, change: Change) -> Self {
+        let mut other = self.clone();
+        other.twist.change = change;
+        other
+    }
+}
+
 #[derive(Clone)]
 pub(super) struct Case {
     /// The request and our verdict on it. For a signer, it is the request as we sign it.
     pub vector: Vector,
+    /// `None` for a vector from a file.
+    pub recipe: Option<Recipe>,
     pub signing: Option<Signing>,
     /// The request before it was altered.
     pub original: Option<OwnedRequest>,
@@ -36,6 +68,7 @@ pub(super) struct Case {
 pub(super) struct Signing {
     pub secret: String,
     pub nonce: Option<&'static str>,
+    pub key_id: Option<String>,
     pub request: OwnedRequest,
 }
 
@@ -43,6 +76,7 @@ impl Case {
     pub fn of_vector(vector: Vector) -> Self {
         Self {
             vector,
+            recipe: None,
             signing: None,
             original: None,
         }
@@ -53,6 +87,14 @@ impl Case {
             Some(_) => Operation::Sign,
             None => Operation::Verify,
         }
+    }
+
+    pub fn change(&self) -> Option<Change> {
+        self.recipe.as_ref().map(|it| it.twist.change)
+    }
+
+    pub fn is_replay(&self) -> bool {
+        matches!(self.change(), Some(Change::Replayed { .. }))
     }
 
     /// The request that the implementation is given.

@@ -4,28 +4,29 @@ use std::{cmp::Reverse, collections::BTreeMap};
 
 use super::{
     Operation,
+    lapses::Lapse,
     report::{Finding, Kind},
+    sample::is_json,
+    twist::Change,
 };
-use crate::{OwnedRequest, parse::url::split_query};
+use crate::explain::misreadings::{JSON_WRITTEN_AGAIN, Suspect};
 
 /// A group's failures are shrunk until this many in a row show nothing new.
 const MAX_FRUITLESS: usize = 6;
 
-/// Findings that are alike: their kind, their operation, what the case is about, and whether
-/// we refuse it.
+/// Findings that are alike: their kind, their operation, and what they are about.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Group(Kind, Operation, String, bool);
+pub(super) struct Group(Kind, Operation, String);
 
 impl Group {
-    /// A difference is grouped by its reason, and a crash has nothing to do with what was expected.
     pub fn of(finding: &Finding) -> Self {
         let subject = match finding.kind {
-            Kind::Different => finding.reason.as_ref().unwrap_or(&finding.message),
-            Kind::Crash => "",
-            _ => &finding.vector.name,
+            Kind::Different => finding.reason.clone().unwrap_or(finding.message.clone()),
+            // An endpoint's 500 seldom says more than that.
+            Kind::Crash if finding.answer.is_none() => exception(&finding.message),
+            _ => finding.vector.name.clone(),
         };
-        let is_refused = finding.kind != Kind::Crash && finding.vector.expected_error.is_some();
-        Self(finding.kind, finding.operation, subject.into(), is_refused)
+        Self(finding.kind, finding.operation, subject)
     }
 
     /// A difference is no failure, and each crash may cost a restart.
@@ -34,36 +35,47 @@ impl Group {
     }
 }
 
-/// A finding, with the known mistakes that would give the implementation's answer to it.
-pub(super) struct Example {
-    pub finding: Finding,
-    pub suspects: Vec<&'static str>,
+/// What tells one crash from another: the line that names its exception, without any data.
+fn exception(message: &str) -> String {
+    let (how, output) = message.split_once('\n').unwrap_or((message, ""));
+    let names_one = |line: &&str| {
+        ["Error", "Exception", "panic"]
+            .iter()
+            .any(|it| line.contains(it))
+    };
+    let line = output.lines().rev().find(names_one).unwrap_or_default();
+    let before_data = line.split(['\'', '"', '`']).next().unwrap_or_default();
+    let words = [how.split(':').next().unwrap_or_default(), before_data].concat();
+    words
+        .chars()
+        .filter(|it| it.is_alphabetic())
+        .take(120)
+        .collect()
 }
 
-/// What tells apart two faults of one group.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+/// Where a finding came from.
+#[derive(Clone, Copy, PartialEq)]
 pub(super) enum Source {
-    /// Whether the smallest request still has a path, a query and a body.
-    Generated([bool; 3]),
+    /// Its twist, and which of the path, the query and the body its request needs.
+    Generated(Change, [bool; 3]),
     Vector,
     Hang,
 }
 
-impl Source {
-    pub fn shrunk_to(smallest: &OwnedRequest, kind: Kind) -> Self {
-        let (path, query) = split_query(&smallest.url);
-        let parts = [path != "/", query.is_some(), !smallest.body.is_empty()];
-        Self::Generated(parts.map(|part| part && kind != Kind::Different))
-    }
+/// A finding, with the known mistakes that would give the implementation's answer to it.
+pub(super) struct Example {
+    pub finding: Finding,
+    pub suspects: Vec<Suspect>,
+    pub source: Source,
 }
 
 #[derive(Default)]
 pub(super) struct Collection {
-    examples: BTreeMap<(Group, Source), Vec<Example>>,
+    examples: Vec<Example>,
     fruitless: BTreeMap<Group, usize>,
     /// How many failures each mistake would explain. A small case fits several mistakes, as `{}\n`
     /// fits both trimming and JSON that is written again, so all the cases decide together.
-    votes: BTreeMap<&'static str, usize>,
+    votes: BTreeMap<Suspect, usize>,
 }
 
 impl Collection {
@@ -76,55 +88,219 @@ impl Collection {
         self.fruitless.get(group).is_none_or(|&count| count < limit)
     }
 
-    pub fn vote_for(&mut self, suspects: &[&'static str]) {
-        for suspect in suspects {
-            *self.votes.entry(suspect).or_default() += 1;
+    /// Counts a failure that is not kept, if a kept one of its group has the same suspects.
+    pub fn knows(&mut self, group: &Group, suspects: &[Suspect]) -> bool {
+        self.vote_for(suspects);
+        let is_known = self.generated_in(group).any(|it| {
+            !suspects.is_empty() && suspects.iter().all(|suspect| it.suspects.contains(suspect))
+        });
+        if is_known {
+            *self.fruitless.entry(group.clone()).or_default() += 1;
         }
+        is_known
+    }
+
+    pub fn add(&mut self, example: Example) {
+        self.vote_for(&example.suspects);
+        self.examples.push(example);
     }
 
     /// The example was of `first_group` before it was shrunk.
-    pub fn add(&mut self, first_group: Group, source: Source, example: Example) {
-        self.vote_for(&example.suspects);
-        let alike = self
-            .examples
-            .entry((Group::of(&example.finding), source))
-            .or_default();
-        // A vector that crashes must not keep a generated case from being shrunk.
-        if (first_group.0, source) != (Kind::Crash, Source::Vector) {
-            let is_news = alike.is_empty() && first_group.is_worth_many_tries();
-            let count = self.fruitless.entry(first_group).or_default();
-            *count = if is_news { 0 } else { *count + 1 };
-        }
-        alike.push(example);
+    pub fn add_shrunk(&mut self, first_group: Group, example: Example) {
+        let is_alike =
+            |it: &Example| it.parts() == example.parts() && it.suspects == example.suspects;
+        let is_old = self
+            .generated_in(&Group::of(&example.finding))
+            .any(is_alike);
+        let is_news = !is_old && first_group.is_worth_many_tries();
+        let count = self.fruitless.entry(first_group).or_default();
+        *count = if is_news { 0 } else { *count + 1 };
+        self.add(example);
     }
 
-    /// The gravest come first. A vector is left out if a generated case has the same cause.
+    /// Whether this twist alone has crashed it. Doing that again would only cost a restart.
+    pub fn crashes_on(&self, change: Change) -> bool {
+        let source = Source::Generated(change, [false; 3]);
+        let has_crashed = |it: &Example| it.finding.kind == Kind::Crash && it.source == source;
+        !change.is_plain() && self.examples.iter().any(has_crashed)
+    }
+
+    /// The gravest come first.
     pub fn into_findings(self) -> Vec<Finding> {
-        let votes = |suspect: &&str| Reverse(self.votes.get(suspect).copied());
-        let mut findings: Vec<(Source, Finding)> = Vec::new();
-        for ((_, source), alike) in self.examples {
-            let explained = alike.into_iter().map(|Example { finding, suspects }| {
-                (suspects.into_iter().min_by_key(votes), finding)
-            });
-            let best = explained.min_by_key(|(cause, finding)| {
-                let size = finding.request.url.len() + finding.request.body.len();
-                (Reverse(cause.as_ref().map(|it| votes(it).0)), size)
-            });
-            findings.extend(best.map(|(cause, finding)| {
-                let cause = cause.map(String::from);
-                (source, Finding { cause, ..finding })
-            }));
+        let votes = |suspect: &&Suspect| Reverse(self.votes.get(suspect).copied());
+        let mut faults: Vec<Fault> = (self.examples.into_iter())
+            .map(|example| Fault::new(example.suspects.iter().min_by_key(votes).copied(), example))
+            .collect();
+        faults.sort_by_key(Fault::precedence);
+        let mut kept: Vec<Fault> = Vec::new();
+        for fault in faults {
+            if !kept.iter().any(|it| it.accounts_for(&fault)) {
+                kept.push(fault);
+            }
         }
-        let is_repeat = |source, it: &Finding| {
-            let has_same_cause = |(other_source, other): &(Source, Finding)| {
-                *other_source != Source::Vector
-                    && (other.kind, &other.cause, &other.reason) == (it.kind, &it.cause, &it.reason)
-            };
-            source == Source::Vector && it.cause.is_some() && findings.iter().any(has_same_cause)
+        kept.into_iter().map(Fault::into_finding).collect()
+    }
+
+    fn generated_in(&self, group: &Group) -> impl Iterator<Item = &Example> {
+        let is_in = move |it: &&Example| it.parts().is_some() && Group::of(&it.finding) == *group;
+        self.examples.iter().filter(is_in)
+    }
+
+    fn vote_for(&mut self, suspects: &[Suspect]) {
+        for suspect in suspects {
+            *self.votes.entry(*suspect).or_default() += 1;
+        }
+    }
+}
+
+impl Example {
+    fn parts(&self) -> Option<[bool; 3]> {
+        match self.source {
+            Source::Generated(_, parts) => Some(parts),
+            _ => None,
+        }
+    }
+}
+
+/// An example, once all the cases have had their say on its cause.
+struct Fault {
+    example: Example,
+    cause: Option<Suspect>,
+    lapse: Option<Lapse>,
+}
+
+impl Fault {
+    fn new(likeliest: Option<Suspect>, example: Example) -> Self {
+        let kind = example.finding.kind;
+        let (lapse, of_twist) = match example.source {
+            // A twist that fails only in an odd request is not itself the cause.
+            Source::Generated(change, parts) => {
+                let lapse = Lapse::of_change(change);
+                (lapse, lapse.filter(|_| parts == [false; 3]))
+            }
+            Source::Vector => (
+                example
+                    .finding
+                    .vector
+                    .expected_error
+                    .and_then(Lapse::of_verdict),
+                None,
+            ),
+            Source::Hang => (None, None),
         };
-        let kept = findings
-            .iter()
-            .filter(|(source, finding)| !is_repeat(*source, finding));
-        kept.map(|(_, finding)| finding.clone()).collect()
+        Self {
+            cause: likeliest.or(of_twist.and_then(|it| it.cause(kind))),
+            lapse,
+            example,
+        }
+    }
+
+    /// Puts each fault before those that it may account for, and a small case before a large one.
+    fn precedence(&self) -> impl Ord + use<> {
+        let (finding, parts) = (&self.example.finding, self.example.parts());
+        (
+            (
+                finding.kind,
+                finding.operation,
+                parts.is_none(),
+                !self.is_of_any_request(),
+            ),
+            (
+                self.cause.is_none() && self.lapse.is_none(),
+                self.lapse.is_none(),
+                self.lapse,
+            ),
+            (
+                parts.map(|it| it.iter().filter(|&&part| part).count()),
+                parts,
+            ),
+            finding.request.url.len() + finding.request.body.len(),
+        )
+    }
+
+    /// The plainest request fails, or the plainest forgery does.
+    fn is_of_any_request(&self) -> bool {
+        let Source::Generated(change, [false, false, false]) = self.example.source else {
+            return false;
+        };
+        change.is_plain() || change == Change::WrongKey
+    }
+
+    /// Whether mending this fault would mend the other too.
+    fn accounts_for(&self, other: &Self) -> bool {
+        let (ours, theirs) = (&self.example.finding, &other.example.finding);
+        let is_of_one_group = Group::of(ours) == Group::of(theirs);
+        if (ours.kind, ours.operation) != (theirs.kind, theirs.operation)
+            || other.example.source == Source::Hang
+        {
+            return false;
+        }
+        if ours.kind == Kind::Different || ours.kind == Kind::Crash && ours.answer.is_none() {
+            return is_of_one_group;
+        }
+        if self.cause.is_some() && self.cause == other.cause {
+            return true;
+        }
+        let Some(parts) = self.example.parts() else {
+            return false;
+        };
+        if self.lapse == Some(Lapse::AnySignature) && self.is_of_any_request() {
+            return theirs.vector.expected_error.is_some();
+        }
+        if !other.example.suspects.is_empty() {
+            return false;
+        }
+        let needs_no_more = other.example.parts().map_or(parts == [false; 3], |others| {
+            parts
+                .iter()
+                .zip(others)
+                .all(|(&ours, theirs)| theirs || !ours)
+        });
+        let implies = self
+            .lapse
+            .zip(other.lapse)
+            .is_some_and(|(it, other)| it.implies(other));
+        // Code that parses the body fails on whatever is not JSON, with no signature to tell why.
+        let needs_json = self.cause == Some(JSON_WRITTEN_AGAIN) && !is_json(&theirs.request.body);
+        self.is_of_any_request() || needs_json || needs_no_more && (is_of_one_group || implies)
+    }
+
+    fn into_finding(self) -> Finding {
+        let Example {
+            finding, source, ..
+        } = self.example;
+        let verb = match (finding.kind, finding.vector.expected_error) {
+            (Kind::Crash, _) => "crashes_on",
+            _ if finding.operation == Operation::Sign => "missigns",
+            (_, Some(_)) => "accepts",
+            (_, None) => "refuses",
+        };
+        let fault = match (self.cause, source) {
+            (Some(cause), _) => cause.id.into(),
+            (None, Source::Generated(change, parts)) => {
+                let needed = ["+path", "+query", "+body"].into_iter().zip(parts);
+                let needed: String = needed.filter_map(|(name, is)| is.then_some(name)).collect();
+                format!("{verb}_{}{needed}", change.id())
+            }
+            (None, Source::Vector) => {
+                let words = finding
+                    .vector
+                    .name
+                    .split(|it: char| !(it.is_ascii_alphanumeric() || "+-".contains(it)));
+                let words: Vec<_> = words.filter(|it| !it.is_empty()).collect();
+                format!("{verb}_{}", words.join("_"))
+            }
+            (None, Source::Hang) => "hangs".into(),
+        };
+        let standing = if finding.kind == Kind::Different {
+            "/different"
+        } else {
+            ""
+        };
+        Finding {
+            id: format!("{}{standing}/{fault}", finding.operation.as_str()),
+            cause: self.cause.map(|it| it.text.into()),
+            ..finding
+        }
     }
 }

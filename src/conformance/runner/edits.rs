@@ -2,11 +2,12 @@
 
 use crate::{
     Field, OwnedRequest,
+    conformance::strategies::JSON,
     parse::url::{split_origin, split_query},
 };
 
 /// One change to one field. `choice` picks among that field's changes.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct Edit {
     pub field: Field,
     pub choice: usize,
@@ -15,6 +16,7 @@ pub(super) struct Edit {
 const METHODS: &[&str] = &["DELETE", "GET", "POST", "PUT", "HEAD", "PATCH"];
 
 const PATH_EDITS: &[fn(&str) -> String] = &[
+    |path| format!("{}/a", path.trim_end_matches('/')),
     |path| format!("{path}x"),
     |path| format!("{path}/"),
     |path| format!("/{}", path.trim_matches('/')),
@@ -57,10 +59,11 @@ const QUERY_EDITS: &[fn(&str) -> String] = &[
 type BodyEdit = fn(&[u8]) -> Vec<u8>;
 
 const BODY_EDITS: &[BodyEdit] = &[
-    |body| [body, b"x"].concat(),
     |body| replaced(body, b"1", b"2"),
-    |_| Vec::new(),
     |body| [body, b"\n"].concat(),
+    |body| replaced(body, b"$", b"$$"),
+    |body| [body, b"x"].concat(),
+    |_| Vec::new(),
     |body| [b" ", body].concat(),
     |body| [body, b"\0"].concat(),
     |body| [b"\xef\xbb\xbf", body].concat(),
@@ -77,10 +80,13 @@ const BODY_EDITS: &[BodyEdit] = &[
 ];
 
 impl Edit {
-    pub const BYTE_ADDED: Self = Self {
-        field: Field::Body,
-        choice: 0,
-    };
+    pub const DIGIT_CHANGED: Self = Self::new(Field::Body, 0);
+    pub const NEWLINE_ADDED: Self = Self::new(Field::Body, 1);
+    pub const DOLLAR_DOUBLED: Self = Self::new(Field::Body, 2);
+
+    pub const fn new(field: Field, choice: usize) -> Self {
+        Self { field, choice }
+    }
 
     /// How many changes there are to choose from.
     pub fn choices(field: Field) -> usize {
@@ -114,13 +120,21 @@ impl Edit {
                 let query = QUERY_EDITS[self.choice](query.unwrap_or_default());
                 forged.url = url(origin, path, Some(&query));
             }
-            _ => forged.body = BODY_EDITS[self.choice](&genuine.body),
+            _ => return with_body(forged, BODY_EDITS[self.choice](&genuine.body)),
         }
         forged
     }
 }
 
-fn with_pair(query: &str, pair: &str) -> String {
+/// Frameworks hide a body that has no type from the code under test, and from its handler too.
+pub(super) fn with_body(mut request: OwnedRequest, body: Vec<u8>) -> OwnedRequest {
+    if request.header("content-type").is_none() && !body.is_empty() {
+        request.set_header("Content-Type", JSON);
+    }
+    request.with_body(body)
+}
+
+pub(super) fn with_pair(query: &str, pair: &str) -> String {
     let separator = if query.is_empty() || pair.is_empty() {
         ""
     } else {
@@ -129,7 +143,7 @@ fn with_pair(query: &str, pair: &str) -> String {
     [query, separator, pair].concat()
 }
 
-fn replaced(body: &[u8], old: &[u8], new: &[u8]) -> Vec<u8> {
+pub(super) fn replaced(body: &[u8], old: &[u8], new: &[u8]) -> Vec<u8> {
     match memchr::memmem::find(body, old) {
         Some(at) => [&body[..at], new, &body[at + old.len()..]].concat(),
         None => body.into(),

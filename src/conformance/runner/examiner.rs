@@ -1,22 +1,88 @@
-//! Putting cases to an implementation, and learning why it gets one wrong.
+//! Putting cases to the code under test, and learning why it gets one wrong.
+
+use std::collections::BTreeMap;
 
 use super::{
-    case::Case,
+    case::{Case, Operation, Recipe},
+    excuses::WRITES_JSON_AGAIN,
     forge::Forge,
     judge::judge,
-    protocol::{self, Answer, Implementation, NoAnswer},
     report::{Finding, Kind},
+    sample::{Sample, Spelling, Variation},
+    twist::Change,
 };
-use crate::{Registry, Verifier, conformance::Vector, explain::misreadings};
+use crate::{
+    OwnedRequest, Registry, Verifier,
+    explain::misreadings::{self, JSON_WRITTEN_AGAIN, Suspect},
+};
 
-/// Each crash may cost a restart, so a run ends after this many.
-const MAX_CRASHES: usize = 100;
+/// The code under test: an adapter, or a running endpoint.
+pub(super) trait Subject {
+    /// Whether this case can be put to it at all.
+    fn takes(&self, case: &Case) -> bool;
+
+    fn ask(&mut self, case: &Case) -> Result<Answer, Stop>;
+
+    /// Signs a genuine case under each known mistake, to see which it accepts.
+    fn misreadings_it_accepts(
+        &mut self,
+        verifier: &Verifier,
+        genuine: &Case,
+    ) -> Result<Vec<Suspect>, Stop>;
+
+    /// How many more questions may go to shrinking one case.
+    fn shrinking_steps(&self) -> usize {
+        300
+    }
+
+    /// Its last answer, for a report to show.
+    fn quote(&self) -> Option<String> {
+        None
+    }
+
+    fn progress(&mut self, _done: usize, _total: usize) {}
+}
+
+#[derive(Clone)]
+pub(super) enum Answer {
+    Unsupported,
+    /// The text continues a sentence that starts with "it".
+    Crashed(String),
+    Verdict {
+        is_accepted: bool,
+        error: Option<String>,
+    },
+    Signed {
+        request: OwnedRequest,
+        canonical: Option<Vec<u8>>,
+    },
+}
+
+impl Answer {
+    pub fn is_acceptance(&self) -> bool {
+        matches!(
+            self,
+            Self::Verdict {
+                is_accepted: true,
+                ..
+            }
+        )
+    }
+}
 
 /// Why a run ends before its last case.
 pub(super) enum Stop {
     TooManyCrashes,
+    /// An endpoint has had all the requests that it may be sent.
+    Spent,
     Hung(Box<Finding>),
     Unusable(String),
+}
+
+impl Stop {
+    pub fn hung(case: &Case, how: &str) -> Self {
+        Self::Hung(Finding::new(Kind::Crash, format!("it {how}"), case).into())
+    }
 }
 
 pub(super) enum Outcome {
@@ -36,48 +102,58 @@ impl Outcome {
 
 pub(super) struct Examiner<'a> {
     pub forge: &'a Forge,
-    pub implementation: &'a mut dyn Implementation,
-    pub crashes: usize,
+    pub subject: &'a mut dyn Subject,
+    pub samples: &'a [Sample],
+    writes_json_again: BTreeMap<Operation, bool>,
 }
 
-impl Examiner<'_> {
-    pub fn examine(&mut self, case: &Case) -> Result<Outcome, Stop> {
-        let finding = match self.ask(case)? {
-            Ok(Answer::Unsupported) => return Ok(Outcome::Unsupported),
-            Ok(answer) => judge(&self.forge.parties, case, answer),
-            Err(how) => Some(crash(case, &how)),
-        };
-        Ok(finding.map_or(Outcome::Right, |it| Outcome::Wrong(it.into())))
+impl<'a> Examiner<'a> {
+    pub fn new(forge: &'a Forge, subject: &'a mut dyn Subject, samples: &'a [Sample]) -> Self {
+        Self {
+            forge,
+            subject,
+            samples,
+            writes_json_again: BTreeMap::new(),
+        }
     }
 
-    /// The inner error says how the implementation crashed.
-    fn ask(&mut self, case: &Case) -> Result<Result<Answer, String>, Stop> {
-        if self.crashes >= MAX_CRASHES {
-            return Err(Stop::TooManyCrashes);
+    pub fn case(&self, recipe: &Recipe) -> Option<Case> {
+        self.forge.case(recipe).filter(|it| self.subject.takes(it))
+    }
+
+    pub fn examine(&mut self, case: &Case) -> Result<Outcome, Stop> {
+        let answer = self.subject.ask(case)?;
+        if let Answer::Unsupported = answer {
+            return Ok(Outcome::Unsupported);
         }
-        let answer = match self.implementation.answer(&protocol::question(case)) {
-            Ok(line) => protocol::read_answer(&line, case.operation())
-                .inspect_err(|_| self.implementation.start_afresh()),
-            Err(NoAnswer::Crashed(how)) => Err(how),
-            Err(NoAnswer::Hung(how)) => return Err(Stop::Hung(crash(case, &how).into())),
-            Err(NoAnswer::Unusable(why)) => return Err(Stop::Unusable(why)),
-        };
-        self.crashes += usize::from(answer.is_err());
-        Ok(answer)
+        let (parties, quote) = (&self.forge.parties, self.subject.quote());
+        let mut finding = judge(parties, case, answer.clone());
+        if finding.as_ref().and_then(|it| it.reason.as_deref()) == Some(WRITES_JSON_AGAIN)
+            && !self.writes_json_again(case.operation())?
+        {
+            let mut unexcused = case.clone();
+            unexcused.vector.set_our_choice(None);
+            finding = judge(parties, &unexcused, answer);
+        }
+        Ok(finding.map_or(Outcome::Right, |it| {
+            Outcome::Wrong(
+                Finding {
+                    answer: quote,
+                    ..it
+                }
+                .into(),
+            )
+        }))
     }
 
     /// The known mistakes under which the implementation's answer would be right.
-    pub fn suspects(&mut self, finding: &Finding) -> Result<Vec<&'static str>, Stop> {
-        let mut registry = Registry::empty();
-        let inserted = registry.insert(self.forge.scheme.clone()).ok();
-        let Some(verifier) = inserted.and_then(|_| finding.vector.verifier(&registry).ok()) else {
+    pub fn suspects(&mut self, case: &Case, finding: &Finding) -> Result<Vec<Suspect>, Stop> {
+        let Some(verifier) = self.verifier_of(case) else {
             return Ok(Vec::new());
         };
         let mut suspects = match (finding.kind, &finding.signed) {
             (Kind::Incompatible, Some(signed)) => misreadings::behind(&verifier, signed),
-            (Kind::Incompatible, None) => {
-                self.misreadings_it_accepts(&verifier, &finding.vector)?
-            }
+            (Kind::Incompatible, None) => self.subject.misreadings_it_accepts(&verifier, case)?,
             (Kind::Unsafe, _) => misreadings::behind(&verifier, &finding.request),
             _ => Vec::new(),
         };
@@ -85,26 +161,38 @@ impl Examiner<'_> {
         Ok(suspects)
     }
 
-    /// Signs a refused request under each known mistake, to see which the implementation accepts.
-    fn misreadings_it_accepts(
-        &mut self,
-        verifier: &Verifier,
-        refused: &Vector,
-    ) -> Result<Vec<&'static str>, Stop> {
-        let (mut case, mut accepted) = (Case::of_vector(refused.clone()), Vec::new());
-        for (misreading, request) in misreadings::applied_to(verifier, &refused.request) {
-            case.vector.request = request;
-            if let Ok(Answer::Verdict {
-                is_accepted: true, ..
-            }) = self.ask(&case)?
-            {
-                accepted.push(misreading);
+    fn verifier_of(&self, case: &Case) -> Option<Verifier> {
+        let mut registry = Registry::empty();
+        registry.insert(self.forge.scheme.clone()).ok()?;
+        case.vector.verifier(&registry).ok()
+    }
+
+    /// Whether it goes by the value of JSON that is spelled as no library would spell it.
+    fn writes_json_again(&mut self, operation: Operation) -> Result<bool, Stop> {
+        if let Some(&is_known) = self.writes_json_again.get(&operation) {
+            return Ok(is_known);
+        }
+        let mut request = self.samples[0].varied(&Variation {
+            spelling: Spelling::Spaced,
+            ..Variation::default()
+        });
+        request.body = super::edits::replaced(&request.body, b": ", b" :  ");
+        let change = match operation {
+            Operation::Verify => Change::GENUINE,
+            Operation::Sign => Change::Sign,
+        };
+        let mut suspects = Vec::new();
+        if let Some(case) = self.case(&Recipe::new(change, request))
+            && let Some(verifier) = self.verifier_of(&case)
+        {
+            if operation == Operation::Verify {
+                suspects = self.subject.misreadings_it_accepts(&verifier, &case)?;
+            } else if let Answer::Signed { request, .. } = self.subject.ask(&case)? {
+                suspects = misreadings::behind(&verifier, &request);
             }
         }
-        Ok(accepted)
+        let does = suspects.contains(&JSON_WRITTEN_AGAIN);
+        self.writes_json_again.insert(operation, does);
+        Ok(does)
     }
-}
-
-fn crash(case: &Case, how: &str) -> Finding {
-    Finding::new(Kind::Crash, format!("it {how}"), case)
 }

@@ -6,24 +6,42 @@
 use percent_encoding::percent_decode_str;
 use serde_json::Value;
 
-use super::vendor::{Bound, Traffic, Vendor};
+use super::{
+    twist::Distance,
+    vendor::{Bound, Traffic, Vendor},
+};
 use crate::{
     Field, OwnedRequest,
     conformance::strategies::JSON,
     parse::{query, text::split_once, url::split_query},
+    scheme::NonceUse,
 };
 
 pub(super) type Reason = &'static str;
 
+/// It holds only for an implementation that is seen to do the same.
+pub(super) const WRITES_JSON_AGAIN: Reason = "the vendor's own code writes the JSON again";
+
 impl Vendor {
     /// `from_edge` is in milliseconds.
-    pub fn on_time(&self, is_ahead: bool, from_edge: u64) -> Option<Reason> {
-        let [behind, ahead] = self.window;
-        match if is_ahead { ahead } else { behind } {
+    pub fn on_time(&self, is_ahead: bool, distance: Distance, from_edge: u64) -> Option<Reason> {
+        match self.window[usize::from(is_ahead)] {
+            Bound::Checked if distance == Distance::FarOutside => None,
             Bound::Ours if is_ahead => Some("the limit on a time in the future is ours"),
-            Bound::Ours => Some("the window's length is ours"),
+            Bound::Ours | Bound::Checked => Some("the window's length is ours"),
             Bound::Rough if from_edge <= 1000 => Some("the window's last second is ours"),
             _ => None,
+        }
+    }
+
+    pub fn on_replay(&self, nonce_use: Option<NonceUse>) -> Option<Reason> {
+        match nonce_use {
+            _ if self.refuses_replays => None,
+            Some(NonceUse::SingleUse) if self.has_complete_rules => None,
+            Some(NonceUse::DeliveryId) => {
+                Some("a 2xx may only acknowledge a copy; see that the handler does not run twice")
+            }
+            _ => Some("the vendor does not ask that a copy be refused"),
         }
     }
 
@@ -68,19 +86,28 @@ impl Vendor {
         }
     }
 
+    pub fn on_spelling(&self, body: &[u8]) -> Option<Reason> {
+        (self.writes_json_again && !is_plain_json(body)).then_some(WRITES_JSON_AGAIN)
+    }
+
+    /// Writing JSON again hides only a change that leaves its value as it was.
+    pub fn on_changed_spelling(&self, before: &[u8], after: &[u8]) -> Option<Reason> {
+        let value = |body| serde_json::from_slice::<Value>(body).ok();
+        let is_same = value(before).is_some() && value(before) == value(after);
+        (self.writes_json_again && is_same).then_some(WRITES_JSON_AGAIN)
+    }
+
     fn on_body(&self, body: &[u8]) -> Option<Reason> {
-        if self.has_complete_rules {
-            return None;
-        }
-        if str::from_utf8(body).map_or(true, |text| text.starts_with('\u{feff}')) {
-            return Some("the vendor sends only UTF-8, with no byte order mark");
-        }
-        (self.writes_json_again && !is_plain_json(body))
-            .then_some("the vendor's own code writes the JSON again")
+        let is_odd = str::from_utf8(body).map_or(true, |text| text.starts_with('\u{feff}'));
+        (is_odd && !self.has_complete_rules)
+            .then_some("the vendor sends only UTF-8, with no byte order mark")
     }
 
     fn on_path(&self, request: &OwnedRequest) -> Option<Reason> {
         let path = split_query(request.as_request().target()).0;
+        let path = path
+            .strip_prefix(split_query(&self.own_target).0)
+            .unwrap_or(path);
         let is_plain = |segment: &str| {
             let decoded = percent_decode_str(segment).decode_utf8_lossy();
             let is_decoded_by_some = self.differs_on_path_escapes && segment.contains('%');
@@ -93,6 +120,11 @@ impl Vendor {
 
     fn on_query(&self, request: &OwnedRequest) -> Option<Reason> {
         let sent = split_query(request.as_request().target()).1?;
+        let sent = match split_query(&self.own_target).1 {
+            Some(own) if own == sent => return None,
+            Some(own) => sent.strip_prefix(&format!("{own}&")).unwrap_or(sent),
+            None => sent,
+        };
         if !self.has_complete_rules {
             return (!has_plain_pairs(sent.as_bytes()))
                 .then_some("the vendor's libraries differ on such a query");

@@ -1,287 +1,333 @@
-//! Making a case: signing a generated request, and then twisting it.
+//! Making a case: signing a request, twisting it, and working out the right answer.
 
 use std::{
+    collections::BTreeMap,
     sync::Arc,
     time::{Duration, UNIX_EPOCH},
 };
 
+use serde_json::{Value, json};
+
 use super::{
-    case::{Case, Signing},
-    edits::Edit,
+    case::{Case, Recipe, Signing},
     excuses::Reason,
-    genuine::Genuine,
+    genuine::{Genuine, add_origin},
     parties::{NOW_MS, Parties},
-    twist::{Change, Distance, Twist},
-    vendor::Vendor,
+    spoil::{added_headers, altered, spoiled},
+    twist::{Change, Distance},
+    vendor::{Bound, Vendor},
 };
 use crate::{
-    Error, Field, OwnedRequest, SignatureScheme,
+    Error, ErrorCode, Field, OwnedRequest, SignatureScheme, Verified, Verifier,
     conformance::{Failure, Vector, meaning::decoded, recipient},
+    parse::{query, url::split_query},
+    scheme::{NonceUse, Spec},
+    settings::SignerSettings,
     system::clock::millis,
 };
 
 /// Its mixed case shows up an implementation that changes a nonce's case.
 const NONCE: &str = "3F0c9a52-7d1e-4b6a-9c58-0e2f4a6b8d10";
 
+#[derive(Clone)]
 pub(super) struct Forge {
     pub scheme: Arc<dyn SignatureScheme>,
     pub parties: Parties,
-    vendor: Vendor,
+    pub vendor: Vendor,
+    /// Each side of the window, the past first, if the user has stated it.
+    pub stated_window: [Option<Duration>; 2],
+    /// What a verifier must be told, as a vector's options.
+    options: BTreeMap<String, Value>,
 }
 
-/// A request, the time at which it is judged, and why a right verifier may judge it otherwise.
-struct Twisted {
-    request: OwnedRequest,
+/// The verifier's clock and window in one case, and why a right verifier may judge it otherwise.
+struct Timing {
     now_ms: u64,
+    window: Option<Duration>,
     choice: Option<Reason>,
 }
 
-impl From<OwnedRequest> for Twisted {
-    fn from(request: OwnedRequest) -> Self {
-        Self::open(request, None)
-    }
-}
-
-impl Twisted {
-    fn open(request: OwnedRequest, choice: Option<Reason>) -> Self {
-        Self {
-            request,
-            now_ms: NOW_MS,
-            choice,
-        }
-    }
-}
-
 impl Forge {
-    pub fn new(scheme: Arc<dyn SignatureScheme>, vendor: Vendor) -> Result<Self, Failure> {
+    pub fn new(
+        scheme: Arc<dyn SignatureScheme>,
+        vendor: Vendor,
+        settings: &SignerSettings,
+    ) -> Result<Self, Failure> {
+        let mut options: BTreeMap<String, Value> =
+            serde_json::from_value(json!(settings.scheme)).map_err(Failure::new)?;
+        let unset = [Value::Null, json!(false), json!([])];
+        options.retain(|name, value| name != "scheme" && !unset.contains(value));
+        options.extend(
+            scheme
+                .spec()
+                .recipient
+                .iter()
+                .flat_map(recipient::to_options),
+        );
         Ok(Self {
-            parties: Parties::new(&scheme, &vendor)?,
+            parties: Parties::new(&scheme, &vendor, settings)?,
+            stated_window: [None; 2],
             scheme,
             vendor,
+            options,
         })
     }
 
-    pub fn id(&self) -> &str {
-        self.parties.verifier.spec().id()
+    pub fn spec(&self) -> &Spec {
+        self.parties.verifier.spec()
     }
 
-    /// `None` if the scheme cannot sign this request, or has no such case.
-    pub fn case(&self, twist: &Twist, request: &OwnedRequest) -> Option<Case> {
-        let (
-            Parties {
-                senders,
-                stranger,
-                verifier,
-                ..
-            },
-            change,
-        ) = (&self.parties, twist.change);
-        let mut request = match change {
-            Change::BodyAdded { method } => OwnedRequest::new(method, &request.url),
-            _ => request.clone(),
-        };
+    /// A window for the past is the future's too, unless that has its own.
+    pub fn state_window(&mut self, is_ahead: bool, window: Duration) {
+        self.stated_window[usize::from(is_ahead)] = Some(window);
+        self.vendor.window[usize::from(is_ahead)] = Bound::Rough;
+        if self.vendor.window[1] == Bound::Exact {
+            self.vendor.window[1] = Bound::Rough;
+        }
+    }
+
+    /// The request that is signed for a recipe.
+    pub fn to_sign(&self, recipe: &Recipe) -> OwnedRequest {
+        let mut request = recipe.request.clone();
+        if let Change::BodyAdded { method } = recipe.twist.change {
+            request.method = method.map_or(request.method, String::from);
+            request.body.clear();
+        }
         if let Some(adapt) = self.vendor.adapt_request {
             adapt(&mut request);
         }
-        let is_signing = matches!(change, Change::Sign);
-        let sender = senders.get(twist.sender).unwrap_or(&senders[0]);
-        let signer = sender.signers.get(twist.signer).filter(|_| !is_signing);
-        let nonce = verifier.spec().nonce_use().map(|_| NONCE);
-        let nonce = nonce.filter(|_| !(twist.omits_nonce && self.vendor.has_optional_nonce));
-        let signer = signer.unwrap_or(&sender.signers[0]);
-        let genuine = Genuine::new(signer, verifier, request, nonce.unwrap_or_default())?;
-        let Twisted {
-            request,
-            now_ms,
-            mut choice,
-        } = self.twisted(&genuine, change)?;
+        if self.vendor.expects_key_id_and_origin && request.url.starts_with('/') {
+            add_origin(&mut request);
+        }
+        self.vendor.samples.dress(&mut request, NOW_MS);
+        request
+    }
 
-        let now = UNIX_EPOCH + Duration::from_millis(now_ms);
-        let error = verifier.verify_at(&request.as_request(), now).err();
+    /// `None` if the scheme cannot sign this request, or has no such case.
+    pub fn case(&self, recipe: &Recipe) -> Option<Case> {
+        let (parties, twist, change) = (&self.parties, recipe.twist, recipe.twist.change);
+        let is_signing = change == Change::Sign;
+        let sender = parties
+            .senders
+            .get(twist.sender)
+            .unwrap_or(&parties.senders[0]);
+        let signer = sender.signers.get(twist.signer).filter(|_| !is_signing);
+        let signer = signer.unwrap_or(&sender.signers[0]);
+        let nonce = self.spec().nonce_use().map(|_| NONCE);
+        let nonce = nonce.filter(|_| !(twist.omits_nonce && self.vendor.has_optional_nonce));
+        let stamp = signer.stamp(Some(nonce.unwrap_or_default())).ok()?;
+        let genuine = Genuine::new(signer, self.to_sign(recipe), stamp).ok()?;
+        let verified = parties.verifier.verify(&genuine.signed.as_request()).ok()?;
+
+        let timing = self.timing(&verified, change)?;
+        let request = spoiled(&genuine, recipe, parties, timing.now_ms)?;
+        let mut verifier = parties.verifier.clone();
+        if let Some(window) = timing.window {
+            verifier = verifier.with_window(window);
+        }
+        let now = UNIX_EPOCH + Duration::from_millis(timing.now_ms);
+        let error = match change {
+            Change::Replayed { .. } => Some(ErrorCode::Replayed),
+            _ => verifier
+                .verify_at(&request.as_request(), now)
+                .err()
+                .map(|it| it.code()),
+        };
+        if !self.has_case(&genuine, &verified, change, error) {
+            return None;
+        }
+        let mut choice = timing.choice;
+        choice = choice.or_else(|| self.why_it_is_open(&genuine, &verified, recipe, &request));
         // A forgery must be refused however odd its request is, so only a genuine one is excused.
         if error.is_none() {
-            choice = choice.or_else(|| self.why_it_may_be_refused(&genuine, is_signing));
+            choice = choice.or_else(|| self.why_it_may_be_refused(&genuine, &verified, is_signing));
         }
+
         let mut secrets = vec![sender.keys.verifying.as_str()];
         if let Change::TwoKeys { other_at } = change {
-            secrets.insert(other_at, &stranger.keys.verifying);
+            secrets.insert(other_at, &parties.stranger.keys.verifying);
         }
-        let mut vector = Vector::new(self.id(), change.name(), secrets, now_ms, request);
-        vector.expected_error = error.as_ref().map(Error::code);
+        let name = change.name().into();
+        let mut vector = Vector::new(self.spec().id(), name, secrets, timing.now_ms, request);
+        vector.expected_error = error;
         vector.set_our_choice(choice);
-        let pin = verifier.spec().recipient.iter();
-        vector.options.extend(pin.flat_map(recipient::to_options));
-        let signing = is_signing.then(|| Signing {
-            secret: sender.keys.signing.clone(),
-            nonce,
-            request: genuine.unsigned,
-        });
+        vector.options = self.options.clone();
+        if let Some(window) = timing.window {
+            vector
+                .options
+                .insert("window".into(), window.as_secs_f64().into());
+        }
         let is_altered = matches!(change, Change::Altered(_) | Change::BodyAdded { .. });
         Some(Case {
             vector,
-            signing,
+            recipe: Some(recipe.clone()),
+            signing: is_signing.then(|| Signing {
+                secret: sender.keys.signing.clone(),
+                nonce,
+                key_id: genuine.stamp.key_id,
+                request: genuine.unsigned,
+            }),
             original: is_altered.then_some(genuine.signed),
         })
     }
 
-    fn twisted(&self, genuine: &Genuine<'_>, change: Change) -> Option<Twisted> {
-        let mut request = genuine.signed.clone();
-        let if_covered = |field| genuine.verified.covers(field).then_some(genuine);
-        Some(match change {
-            Change::Sign | Change::TwoKeys { .. } | Change::Genuine { form: 0 } => request.into(),
-            Change::Genuine { form } => {
-                let other = genuine.in_form(form)?;
-                let choice = self.vendor.on_other_form().filter(|_| other != request);
-                Twisted::open(other, choice)
-            }
-            Change::HeaderCase { is_upper } => {
-                for (name, _) in &mut request.headers {
-                    *name = if is_upper {
-                        name.to_uppercase()
-                    } else {
-                        name.to_lowercase()
-                    };
-                }
-                request.into()
-            }
-            Change::HeadersRepeated => {
-                request
-                    .headers
-                    .extend(added_headers(&genuine.unsigned, &genuine.signed)?);
-                Twisted::open(request, Some("a repeated header may be refused"))
-            }
-            Change::Timed { is_ahead, distance } => self.timed(genuine, is_ahead, distance)?,
-            Change::StaleWithFreshHeaders {
-                is_fresh_first,
-                are_joined,
-            } => {
-                let mut stale = self.timed(genuine, false, Distance::FarOutside)?;
-                let fresh = genuine.restamped(|stamp| stamp.now = stale.now_ms)?;
-                for (name, value) in added_headers(&request, &fresh)? {
-                    let mut values = [request.header(&name)?.to_vec(), value];
-                    values.rotate_left(is_fresh_first.into());
-                    let values = if are_joined {
-                        vec![values.join(&b',')]
-                    } else {
-                        values.into()
-                    };
-                    stale.request.remove_header(&name);
-                    stale
-                        .request
-                        .headers
-                        .extend(values.into_iter().map(|it| (name.clone(), it)));
-                }
-                stale
-            }
-            Change::TimeChanged => if_covered(Field::Time)?
-                .restamped(|it| it.now -= 1000)?
-                .into(),
-            Change::NonceChanged { signed } => {
-                let forged = if_covered(Field::Nonce)?.signed_over_nonce(signed)?;
-                let choice = self.why_the_vendor_takes(&forged);
-                Twisted::open(forged, choice)
-            }
-            Change::Unsigned => genuine.unsigned.clone().into(),
-            Change::SignatureRemoved => {
-                let signatures = added_headers(&genuine.flipped(0)?, &request)?;
-                request
-                    .headers
-                    .retain(|header| !signatures.contains(header));
-                request.into()
-            }
-            Change::HeaderRemoved { at } => {
-                let mut forged = genuine.flipped(0)?;
-                forged.remove_header(&added_headers(&genuine.unsigned, &request)?.get(at)?.0);
-                forged.into()
-            }
-            Change::WrongKey => genuine.signed_by(&self.parties.stranger.signers[0])?.into(),
-            Change::EmptyKey => genuine.signed_by(self.parties.keyless.as_ref()?)?.into(),
-            Change::Flipped { percent } => genuine.flipped(percent)?.into(),
-            Change::Cut { percent } => genuine.cut(percent)?.into(),
-            Change::Several { right_at } => Twisted::open(
-                genuine.with_several(&self.parties.verifier, right_at)?,
-                self.vendor.on_several_signatures().filter(|_| right_at < 3),
-            ),
-            Change::Altered(edit) => self.altered(genuine, edit)?,
-            Change::BodyAdded { .. } => self.altered(genuine, Edit::BYTE_ADDED)?,
-        })
+    /// The signer's case that a vector was saved from. The vector has the request as we sign it.
+    pub fn signers_case(&self, saved: &Vector) -> Option<Case> {
+        let mut recipe = Recipe::new(Change::Sign, self.unsigned(&saved.request)?);
+        let has_key = |key: &str| saved.secrets().any(|it| it == key);
+        let mut senders = self.parties.senders.iter();
+        recipe.twist.sender = senders
+            .position(|it| has_key(&it.keys.verifying))
+            .unwrap_or(0);
+        recipe.twist.omits_nonce = !saved
+            .request
+            .headers
+            .iter()
+            .any(|(_, it)| it == NONCE.as_bytes());
+        self.case(&recipe)
     }
 
-    /// The genuine request, judged by a clock that is off.
-    fn timed(&self, genuine: &Genuine<'_>, is_ahead: bool, distance: Distance) -> Option<Twisted> {
-        let signed_at = millis(genuine.verified.signed_at()?);
-        let window = millis(self.parties.verifier.spec().window()?);
-        let tick = if signed_at == NOW_MS { 1 } else { 1000 };
-        let apart = match distance {
-            Distance::HalfTheWindow => window / 2,
-            Distance::AtTheEdge => window,
-            Distance::JustOutside => window.checked_add(tick)?,
-            Distance::SecondsOutside => window.checked_add(2000)?,
-            Distance::FarOutside => window.checked_mul(100)?,
-            Distance::Overflowing => tick << 32,
-        };
-        Some(Twisted {
-            request: genuine.signed.clone(),
-            now_ms: if is_ahead {
-                signed_at.checked_sub(apart)?
+    /// A signed request without the headers and parameters that a signer adds.
+    pub fn unsigned(&self, signed: &OwnedRequest) -> Option<OwnedRequest> {
+        // Signing it with none of either shows which those are.
+        let (path, sent) = split_query(&signed.url);
+        let mut bare = OwnedRequest::new(&signed.method, path).with_body(&*signed.body);
+        if let Some(media_type) = signed.header("content-type") {
+            bare.set_header("Content-Type", media_type);
+        }
+        let blank = self.case(&Recipe::new(Change::Sign, bare))?;
+        let mut request = signed.clone();
+        for (name, _) in added_headers(blank.request(), &blank.vector.request).unwrap_or_default() {
+            request.remove_header(&name);
+        }
+        if let (Some(added), Some(sent)) = (split_query(&blank.vector.request.url).1, sent) {
+            let is_own = |pair: &&str| {
+                !query::has_parameter(added.as_bytes(), pair.split('=').next().unwrap_or(pair))
+            };
+            let own = sent.split('&').filter(is_own).collect::<Vec<_>>().join("&");
+            request.url = if own.is_empty() {
+                path.into()
             } else {
-                signed_at.checked_add(apart)?
+                format!("{path}?{own}")
+            };
+        }
+        Some(request)
+    }
+
+    /// `None` if the change is to a time, and the scheme has none.
+    fn timing(&self, verified: &Verified, change: Change) -> Option<Timing> {
+        let (is_ahead, distance) = match change {
+            Change::Timed { is_ahead, distance } => (is_ahead, distance),
+            Change::StaleWithFreshHeaders { .. } => (false, Distance::FarOutside),
+            _ => {
+                return Some(Timing {
+                    now_ms: NOW_MS,
+                    window: None,
+                    choice: None,
+                });
+            }
+        };
+        let signed_at = millis(verified.signed_at()?);
+        let stated = self.stated_window[usize::from(is_ahead)].or(self.stated_window[0]);
+        let window = millis(stated.unwrap_or(self.spec().window()?));
+        let apart = distance.apart(window, if signed_at == NOW_MS { 1 } else { 1000 })?;
+        Some(Timing {
+            now_ms: match is_ahead {
+                true => signed_at.checked_sub(apart)?,
+                false => signed_at.checked_add(apart)?,
             },
-            choice: self.vendor.on_time(is_ahead, apart.abs_diff(window)),
+            window: stated,
+            choice: self
+                .vendor
+                .on_time(is_ahead, distance, apart.abs_diff(window)),
         })
     }
 
-    /// `None` for an edit that we accept, since it is in no covered field.
-    fn altered(&self, genuine: &Genuine<'_>, edit: Edit) -> Option<Twisted> {
-        let (field, forged) = (edit.field, edit.applied_to(&genuine.signed));
-        let (before, after) = (genuine.signed.as_request(), forged.as_request());
-        let error = self.parties.verifier.verify(&after).err()?;
-        let has_new_meaning = if genuine.verified.covers(field) {
-            field == Field::Origin || decoded(&before, field) != decoded(&after, field)
+    /// A change to what the scheme does not read or sign tests nothing.
+    fn has_case(
+        &self,
+        genuine: &Genuine<'_>,
+        verified: &Verified,
+        change: Change,
+        error: Option<ErrorCode>,
+    ) -> bool {
+        match change {
+            Change::TimeChanged => verified.covers(Field::Time),
+            Change::TimeUnreadable => verified.covers(Field::Time) && error.is_some(),
+            Change::NonceChanged { .. } => verified.covers(Field::Nonce),
+            Change::Replayed {
+                is_signed_again: true,
+            } => {
+                self.spec().nonce_use() == Some(NonceUse::SingleUse)
+                    && verified.covers(Field::Nonce)
+            }
+            Change::Several { separator, .. } => (genuine.with_several(separator, 1))
+                .is_some_and(|it| accepts(&self.parties.verifier, &it)),
+            Change::Altered(_) | Change::BodyAdded { .. } | Change::Garbled(_) => error.is_some(),
+            _ => true,
+        }
+    }
+
+    /// Why a right verifier may judge this twist otherwise.
+    fn why_it_is_open(
+        &self,
+        genuine: &Genuine<'_>,
+        verified: &Verified,
+        recipe: &Recipe,
+        twisted: &OwnedRequest,
+    ) -> Option<Reason> {
+        let (vendor, before) = (&self.vendor, &genuine.signed);
+        let is_taken = || accepts(&self.parties.lenient, twisted);
+        let if_taken = || is_taken().then_some("the vendor's own rules take it");
+        let field = match recipe.twist.change {
+            Change::Genuine { .. } if twisted != before => return vendor.on_other_form(),
+            Change::HeadersRepeated => return Some("a repeated header may be refused"),
+            Change::NonceChanged { .. } => return if_taken(),
+            Change::Several { right_at: ..3, .. } => return vendor.on_several_signatures(),
+            Change::Replayed { .. } => return vendor.on_replay(self.spec().nonce_use()),
+            Change::Altered(edit) => edit.field,
+            Change::BodyAdded { .. } => Field::Body,
+            _ => return None,
+        };
+        let has_new_meaning = if verified.covers(field) {
+            field == Field::Origin
+                || decoded(&before.as_request(), field) != decoded(&twisted.as_request(), field)
         } else {
             // Some field that is parsed from the body has changed.
-            error == Error::Mismatch
+            self.parties.verifier.verify(&twisted.as_request()).err() == Some(Error::Mismatch)
         };
+        let if_in_body = |reason: Option<Reason>| reason.filter(|_| field == Field::Body);
         // The unsigned requests are judged, since a signature in the query would make it look odd.
-        let choice = (!has_new_meaning)
+        (!has_new_meaning)
             .then_some("the change leaves the meaning of what is signed as it was")
-            .or_else(|| self.why_the_vendor_takes(&forged))
-            .or_else(|| {
-                self.vendor
-                    .on_changed_body(&forged)
-                    .filter(|_| field == Field::Body)
-            })
-            .or_else(|| self.vendor.on_field(field, &genuine.unsigned))
-            .or_else(|| {
-                self.vendor
-                    .on_field(field, &edit.applied_to(&genuine.unsigned))
-            });
-        Some(Twisted::open(forged, choice))
+            .or_else(if_taken)
+            .or_else(|| if_in_body(vendor.on_changed_body(twisted)))
+            .or_else(|| vendor.on_field(field, &genuine.unsigned))
+            .or_else(|| vendor.on_field(field, &altered(recipe, genuine.unsigned.clone())))
+            .or_else(|| if_in_body(vendor.on_changed_spelling(&before.body, &twisted.body)))
     }
 
-    fn why_the_vendor_takes(&self, forged: &OwnedRequest) -> Option<Reason> {
-        let verdict = self.parties.lenient.verify(&forged.as_request());
-        verdict.is_ok().then_some("the vendor's own rules take it")
-    }
-
-    fn why_it_may_be_refused(&self, genuine: &Genuine<'_>, is_signing: bool) -> Option<Reason> {
+    fn why_it_may_be_refused(
+        &self,
+        genuine: &Genuine<'_>,
+        verified: &Verified,
+        is_signing: bool,
+    ) -> Option<Reason> {
         let request = &genuine.unsigned;
         let is_odd = match &*request.method {
             "GET" | "HEAD" => !request.body.is_empty(),
             method => method.contains(char::is_lowercase),
         };
-        let mut covered = genuine.verified.covered();
-        covered
+        (verified.covered())
             .find_map(|field| self.vendor.on_field(field, request))
             .or_else(|| self.vendor.on_unusual(request))
             .or((is_odd && !is_signing)
                 .then_some("a verifier may refuse a lower-case method, or a body on GET"))
+            // This one may be withdrawn, so it comes only where no other holds.
+            .or_else(|| self.vendor.on_spelling(&request.body))
     }
 }
 
-/// The headers of `after` that `before` lacks, if there are any.
-fn added_headers(before: &OwnedRequest, after: &OwnedRequest) -> Option<Vec<(String, Vec<u8>)>> {
-    let mut added = after.headers.clone();
-    added.retain(|header| !before.headers.contains(header));
-    Some(added).filter(|added| !added.is_empty())
+fn accepts(verifier: &Verifier, request: &OwnedRequest) -> bool {
+    verifier.verify(&request.as_request()).is_ok()
 }

@@ -1,7 +1,7 @@
 //! A signed request, with all that went into its signature, so that any of it can be changed.
 
 use crate::{
-    Error, OwnedRequest, Signer, Verified, Verifier,
+    Error, OwnedRequest, Signer,
     scheme::{Stamp, View},
 };
 
@@ -12,44 +12,38 @@ type Signatures = Vec<(usize, Vec<u8>)>;
 
 pub(super) struct Genuine<'a> {
     signer: &'a Signer,
-    stamp: Stamp,
+    pub stamp: Stamp,
     signatures: Signatures,
     pub unsigned: OwnedRequest,
     pub signed: OwnedRequest,
-    pub verified: Verified,
 }
 
 impl<'a> Genuine<'a> {
     /// Signs a request, once it has been given whatever the scheme asks for.
     pub fn new(
         signer: &'a Signer,
-        verifier: &Verifier,
         mut unsigned: OwnedRequest,
-        nonce: &str,
-    ) -> Option<Self> {
-        let mut stamp = signer.stamp(Some(nonce)).ok()?;
+        mut stamp: Stamp,
+    ) -> Result<Self, Error> {
         let signatures = loop {
             match signer.signatures(&unsigned.as_request(), &stamp, 0) {
                 Ok(signatures) => break signatures,
                 Err(Error::UnknownOrigin) if unsigned.url.starts_with('/') => {
-                    unsigned.url.insert_str(0, &format!("https://{HOST}"));
-                    unsigned.set_header("Host", HOST);
+                    add_origin(&mut unsigned);
                 }
                 Err(_) if stamp.key_id.is_none() => stamp.key_id = Some("test-key".into()),
                 Err(Error::MissingField { field, .. }) if unsigned.header(&field).is_none() => {
                     unsigned.set_header(&field, "value");
                 }
-                Err(_) => return None,
+                Err(error) => return Err(error),
             }
         };
-        let signed = attached(signer, &unsigned, &stamp, &signatures)?;
-        Some(Self {
-            verified: verifier.verify(&signed.as_request()).ok()?,
+        Ok(Self {
+            signed: attached(signer, &unsigned, &stamp, &signatures)?,
             signer,
             stamp,
             signatures,
             unsigned,
-            signed,
         })
     }
 
@@ -63,14 +57,14 @@ impl<'a> Genuine<'a> {
 
     pub fn signed_by(&self, other: &Signer) -> Option<OwnedRequest> {
         let signatures = other.signatures(&self.unsigned.as_request(), &self.stamp, 0);
-        attached(other, &self.unsigned, &self.stamp, &signatures.ok()?)
+        attached(other, &self.unsigned, &self.stamp, &signatures.ok()?).ok()
     }
 
     /// The request with another time or nonce, and its old signature.
     pub fn restamped(&self, change: impl FnOnce(&mut Stamp)) -> Option<OwnedRequest> {
         let mut stamp = self.stamp.clone();
         change(&mut stamp);
-        attached(self.signer, &self.unsigned, &stamp, &self.signatures)
+        attached(self.signer, &self.unsigned, &stamp, &self.signatures).ok()
     }
 
     /// The request with its nonce, and a signature that was made over this one instead.
@@ -100,36 +94,42 @@ impl<'a> Genuine<'a> {
         self.with_each_signature(|signature| signature.truncate(signature.len() * percent / 100))
     }
 
-    /// The request with three signatures in its header, if the scheme reads such a list. The right
-    /// one is at `right_at`, if that is below 3.
-    pub fn with_several(&self, verifier: &Verifier, right_at: usize) -> Option<OwnedRequest> {
+    /// The request with three signatures in its header. The right one is at `right_at`, if that is
+    /// below 3.
+    pub fn with_several(&self, separator: &str, right_at: usize) -> Option<OwnedRequest> {
         let wrong = self.flipped(50)?;
         let mut pairs = self.signed.headers.iter().zip(&wrong.headers);
         let ((name, right), (_, wrong)) = pairs.find(|(right, wrong)| right != wrong)?;
         let (right, wrong) = (str::from_utf8(right).ok()?, str::from_utf8(wrong).ok()?);
-        let listed = |separator: &str, right_at| {
-            // The signature is the list's last item, after any time.
-            let start = right.rfind(separator).map_or(0, |at| at + 1);
-            let (right_item, wrong_item) = (&right[start..], wrong.get(start..)?);
-            let items = [0, 1, 2].map(|at| {
-                if at == right_at {
-                    right_item
-                } else {
-                    wrong_item
-                }
-            });
-            let mut request = self.signed.clone();
-            request.set_header(name, [&right[..start], &items.join(separator)].concat());
-            Some(request)
-        };
-        let is_read = |separator: &&str| {
-            listed(separator, 1).is_some_and(|it| verifier.verify(&it.as_request()).is_ok())
-        };
-        listed([",", " ", ";"].into_iter().find(is_read)?, right_at)
+        // The signature is the list's last item, after any time.
+        let start = right.rfind(separator).map_or(0, |at| at + 1);
+        let (right_item, wrong_item) = (&right[start..], wrong.get(start..)?);
+        let items = [0, 1, 2].map(|at| {
+            if at == right_at {
+                right_item
+            } else {
+                wrong_item
+            }
+        });
+        let mut request = self.signed.clone();
+        request.set_header(name, [&right[..start], &items.join(separator)].concat());
+        Some(request)
+    }
+
+    /// The request with each header that holds a signature rewritten. `garble` is given the header,
+    /// and where in it the signature starts.
+    pub fn garbled(&self, garble: impl Fn(&mut Vec<u8>, usize)) -> Option<OwnedRequest> {
+        let (mut request, wrong) = (self.signed.clone(), self.flipped(0)?);
+        for ((_, right), (_, wrong)) in request.headers.iter_mut().zip(&wrong.headers) {
+            if let Some(start) = right.iter().zip(wrong).position(|(a, b)| a != b) {
+                garble(right, start);
+            }
+        }
+        Some(request).filter(|it| *it != self.signed)
     }
 
     fn with_signatures(&self, signatures: &Signatures) -> Option<OwnedRequest> {
-        attached(self.signer, &self.unsigned, &self.stamp, signatures)
+        attached(self.signer, &self.unsigned, &self.stamp, signatures).ok()
     }
 
     fn with_each_signature(&self, spoil: impl Fn(&mut Vec<u8>)) -> Option<OwnedRequest> {
@@ -141,16 +141,21 @@ impl<'a> Genuine<'a> {
     }
 }
 
+pub(super) fn add_origin(request: &mut OwnedRequest) {
+    request.url.insert_str(0, &format!("https://{HOST}"));
+    request.set_header("Host", HOST);
+}
+
 fn attached(
     signer: &Signer,
     unsigned: &OwnedRequest,
     stamp: &Stamp,
     signatures: &Signatures,
-) -> Option<OwnedRequest> {
+) -> Result<OwnedRequest, Error> {
     let request = unsigned.as_request();
     let view = View::new(&request, &signer.settings);
-    let changes = signer.scheme.changes_for(&view, stamp, signatures).ok()?;
+    let changes = signer.scheme.changes_for(&view, stamp, signatures)?;
     let mut signed = unsigned.clone();
     changes.apply_to(&mut signed);
-    Some(signed)
+    Ok(signed)
 }

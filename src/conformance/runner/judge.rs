@@ -2,8 +2,8 @@
 
 use super::{
     case::Case,
+    examiner::Answer,
     parties::Parties,
-    protocol::Answer,
     report::{Finding, Kind},
 };
 use crate::{Field, OwnedRequest, conformance::meaning::decoded};
@@ -14,6 +14,7 @@ pub(super) const ERROR_CODES: &str = "the error codes are ours";
 pub(super) fn judge(parties: &Parties, case: &Case, answer: Answer) -> Option<Finding> {
     match answer {
         Answer::Unsupported => None,
+        Answer::Crashed(how) => Some(Finding::new(Kind::Crash, format!("it {how}"), case)),
         Answer::Verdict { is_accepted, error } => judge_verdict(case, is_accepted, error),
         Answer::Signed { request, canonical } => {
             let (kind, message) = judge_signed(parties, case, &request)?;

@@ -4,31 +4,42 @@ mod builtin_vectors;
 mod case;
 mod collection;
 mod edits;
+mod events;
 mod examiner;
 mod excuses;
 mod forge;
 mod genuine;
 mod judge;
+mod landmarks;
+mod lapses;
 mod lenient_starship;
+pub mod live;
 mod parties;
 mod protocol;
 mod report;
 mod run;
+mod sample;
+mod shrink;
+mod spoil;
 mod twist;
 mod vendor;
 
-use std::{fmt, sync::Arc};
+use std::{fmt, sync::Arc, time::Duration};
 
 pub use case::Operation;
+use case::Recipe;
+use examiner::Examiner;
 use forge::Forge;
 use proptest::strategy::{Strategy, Union};
+use protocol::Adapter;
 pub use protocol::{Implementation, NoAnswer};
 pub use report::{Finding, Kind, Report};
 use run::Run;
-use vendor::Vendor;
+use sample::Sample;
+use vendor::{Traffic, Vendor};
 
 use super::{Failure, Vector, VectorFile, strategies, with_test_recipient};
-use crate::{IntoScheme, Registry};
+use crate::{IntoScheme, OwnedRequest, Registry, settings::SignerSettings};
 
 /// Puts a scheme's vectors, and then generated cases, to an [`Implementation`].
 ///
@@ -52,6 +63,7 @@ use crate::{IntoScheme, Registry};
 #[must_use]
 pub struct Runner {
     forge: Arc<Forge>,
+    builtin_vectors: Vec<Vector>,
     vectors: Vec<Vector>,
     seed: u64,
     cases: usize,
@@ -61,27 +73,50 @@ impl Runner {
     /// A runner for a built-in scheme, with its vectors and what is known of its vendor.
     pub fn builtin(id: &str) -> Result<Self, Failure> {
         let scheme = Registry::builtin().try_get(id).map_err(Failure::new)?;
-        // An alias has the vectors of the scheme that it stands for.
-        let spec = scheme.spec();
-        Ok(Self {
-            vectors: builtin_vectors::of(spec.id())?,
-            ..Self::with_vendor(scheme, Vendor::builtin(spec.id()))?
-        })
+        Self::_with_settings(scheme, &SignerSettings::default(), true)
     }
 
     /// A runner for your own scheme. It has no vectors, and each of its rules counts as the
     /// vendor's.
     pub fn new(scheme: impl IntoScheme) -> Result<Self, Failure> {
-        Self::with_vendor(scheme, Vendor::users_own())
+        Self::_with_settings(scheme, &SignerSettings::default(), false)
     }
 
-    fn with_vendor(scheme: impl IntoScheme, vendor: Vendor) -> Result<Self, Failure> {
+    /// For this package's own command. It is not part of the API.
+    #[doc(hidden)]
+    pub fn _with_settings(
+        scheme: impl IntoScheme,
+        settings: &SignerSettings,
+        is_builtin: bool,
+    ) -> Result<Self, Failure> {
+        let scheme = with_test_recipient(scheme);
+        // An alias has the vectors of the scheme that it stands for.
+        let spec = scheme.spec();
+        let (vendor, builtin_vectors) = match is_builtin {
+            true => (Vendor::builtin(spec.id()), builtin_vectors::of(spec.id())?),
+            false => (Vendor::users_own(), Vec::new()),
+        };
         Ok(Self {
-            forge: Arc::new(Forge::new(with_test_recipient(scheme), vendor)?),
+            forge: Arc::new(Forge::new(scheme, vendor, settings)?),
+            builtin_vectors,
             vectors: Vec::new(),
             seed: 0,
             cases: 3000,
         })
+    }
+
+    /// Holds the implementation to this window in place of the scheme's, give or take a second.
+    ///
+    /// It is the limit on a time in the future too, where the vendor has one.
+    pub fn with_window(mut self, window: Duration) -> Self {
+        Arc::make_mut(&mut self.forge).state_window(false, window);
+        self
+    }
+
+    /// Holds the implementation to this limit on a time in the future, give or take a second.
+    pub fn with_window_ahead(mut self, window: Duration) -> Self {
+        Arc::make_mut(&mut self.forge).state_window(true, window);
+        self
     }
 
     /// Also runs those of a file's vectors that are for this scheme.
@@ -89,7 +124,7 @@ impl Runner {
         let own = file
             .vectors()
             .iter()
-            .filter(|it| it.scheme() == self.forge.id());
+            .filter(|it| it.scheme() == self.forge.spec().id());
         self.vectors.extend(own.cloned());
         self
     }
@@ -100,7 +135,7 @@ impl Runner {
         Self { seed, ..self }
     }
 
-    /// Sets how many cases are generated: 3,000 by default.
+    /// Sets how many generated cases the implementation is to take on: 3,000 by default.
     pub fn with_cases(self, cases: usize) -> Self {
         Self { cases, ..self }
     }
@@ -109,8 +144,33 @@ impl Runner {
     ///
     /// It is an error if the implementation cannot start, or has neither operation.
     pub fn run(&self, implementation: &mut dyn Implementation) -> Result<Report, Failure> {
-        let total = self.vectors.len().saturating_add(self.cases);
-        Run::new(&self.forge, implementation, total).all(&self.vectors, self.seed)
+        let (mut adapter, samples) = (Adapter::new(implementation), [self.plainest()]);
+        let mut run = Run::new(
+            Examiner::new(&self.forge, &mut adapter, &samples),
+            self.cases,
+        );
+        let ending = run
+            .builtin_vectors(&self.builtin_vectors)
+            .and_then(|()| self.vectors.iter().try_for_each(|it| run.vector(it)))
+            .and_then(|()| run.generated(&strategies::requests(), self.seed));
+        run.report(self.seed, ending)
+    }
+
+    /// The smallest request that the vendor could send.
+    fn plainest(&self) -> Sample {
+        let post = OwnedRequest::new("POST", "/")
+            .with_header("Content-Type", strategies::JSON)
+            .with_body(r#"{"a":""}"#);
+        let (request, slot) = match self.forge.vendor.traffic {
+            Traffic::Gets => (OwnedRequest::new("GET", "/"), None),
+            _ => (post, Some(r#""a":""#.into())),
+        };
+        Sample {
+            request,
+            slot,
+            takes_query: true,
+            takes_tail: true,
+        }
     }
 
     /// The generated cases for a verifier, as vectors, for a property test of your own.
@@ -121,7 +181,7 @@ impl Runner {
         let forge = self.forge.clone();
         (Union::new(twist::for_verifiers()), strategies::requests())
             .prop_filter_map("the scheme has no such case", move |(twist, request)| {
-                Some(forge.case(&twist, &request)?.vector)
+                Some(forge.case(&Recipe { twist, request })?.vector)
             })
     }
 }
@@ -129,7 +189,7 @@ impl Runner {
 impl fmt::Debug for Runner {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Runner")
-            .field("scheme", &self.forge.id())
+            .field("scheme", &self.forge.spec().id())
             .field("seed", &self.seed)
             .field("cases", &self.cases)
             .finish_non_exhaustive()

@@ -4,10 +4,20 @@ use base64::{Engine, engine::general_purpose::STANDARD};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::case::{Case, Operation};
-use crate::{OwnedRequest, conformance::stored_request::StoredRequest};
+use super::{
+    case::{Case, Operation},
+    examiner::{Answer, Stop, Subject},
+};
+use crate::{
+    Verifier,
+    conformance::stored_request::StoredRequest,
+    explain::misreadings::{self, Suspect},
+};
 
-/// The most of a line that is quoted in a report.
+/// Each crash may cost a restart, so a run ends after this many.
+const MAX_CRASHES: usize = 100;
+
+/// The most of each end of a line that is quoted in a report.
 const MAX_QUOTED: usize = 200;
 
 /// The code under test, however it is reached.
@@ -15,6 +25,12 @@ pub trait Implementation {
     /// Gives one line of JSON to the implementation, and returns its one line. Neither has a line
     /// ending.
     fn answer(&mut self, question: &str) -> Result<String, NoAnswer>;
+
+    /// The end of whatever else it wrote, such as an exception, as the end of a sentence about it.
+    /// It is asked for after a line of nonsense.
+    fn last_words(&mut self) -> String {
+        String::new()
+    }
 
     /// Is told that its last line was nonsense, so its later lines may be out of step too.
     fn start_afresh(&mut self) {}
@@ -37,7 +53,84 @@ pub enum NoAnswer {
     Unusable(String),
 }
 
-pub(super) fn question(case: &Case) -> String {
+/// An implementation, as a run examines it.
+pub(super) struct Adapter<'a> {
+    implementation: &'a mut dyn Implementation,
+    crashes: usize,
+}
+
+impl<'a> Adapter<'a> {
+    pub fn new(implementation: &'a mut dyn Implementation) -> Self {
+        Self {
+            implementation,
+            crashes: 0,
+        }
+    }
+}
+
+impl Subject for Adapter<'_> {
+    fn takes(&self, case: &Case) -> bool {
+        // A question stands alone, so nothing is known to have come before it.
+        !case.is_replay()
+    }
+
+    fn ask(&mut self, case: &Case) -> Result<Answer, Stop> {
+        if self.crashes >= MAX_CRASHES {
+            return Err(Stop::TooManyCrashes);
+        }
+        let how = match self.implementation.answer(&question(case)) {
+            Ok(line) => match read_answer(&line, case.operation()) {
+                Ok(answer) => return Ok(answer),
+                Err(why) => {
+                    let (line, rest) = (
+                        both_ends(&line, MAX_QUOTED),
+                        self.implementation.last_words(),
+                    );
+                    self.implementation.start_afresh();
+                    format!("answered nonsense ({why}): {line}{rest}")
+                }
+            },
+            Err(NoAnswer::Crashed(how)) => how,
+            Err(NoAnswer::Hung(how)) => return Err(Stop::hung(case, &how)),
+            Err(NoAnswer::Unusable(why)) => return Err(Stop::Unusable(why)),
+        };
+        self.crashes += 1;
+        Ok(Answer::Crashed(how))
+    }
+
+    fn misreadings_it_accepts(
+        &mut self,
+        verifier: &Verifier,
+        genuine: &Case,
+    ) -> Result<Vec<Suspect>, Stop> {
+        let (mut case, mut accepted) = (genuine.clone(), Vec::new());
+        for (_, suspect, request) in misreadings::applied_to(verifier, &genuine.vector.request) {
+            case.vector.request = request;
+            if self.ask(&case)?.is_acceptance() {
+                accepted.push(suspect);
+            }
+        }
+        Ok(accepted)
+    }
+
+    fn progress(&mut self, done: usize, total: usize) {
+        self.implementation.progress(done, total);
+    }
+}
+
+/// Long text without its middle. An exception may be at either end.
+pub(super) fn both_ends(text: &str, of_each: usize) -> String {
+    let characters: Vec<char> = text.chars().collect();
+    match characters.len().checked_sub(of_each) {
+        Some(end) if end > of_each => {
+            let (start, end) = (&characters[..of_each], &characters[end..]);
+            start.iter().chain(&['…']).chain(end).collect()
+        }
+        _ => text.into(),
+    }
+}
+
+fn question(case: &Case) -> String {
     let vector = &case.vector;
     let mut question = json!({
         "op": case.operation().as_str(),
@@ -50,22 +143,11 @@ pub(super) fn question(case: &Case) -> String {
         Some(signing) => {
             question["secret"] = signing.secret.as_str().into();
             question["nonce"] = signing.nonce.into();
+            question["key_id"] = signing.key_id.as_deref().into();
         }
         None => question["secrets"] = vector.secrets().collect(),
     }
     question.to_string()
-}
-
-pub(super) enum Answer {
-    Unsupported,
-    Verdict {
-        is_accepted: bool,
-        error: Option<String>,
-    },
-    Signed {
-        request: OwnedRequest,
-        canonical: Option<Vec<u8>>,
-    },
 }
 
 #[derive(Deserialize)]
@@ -77,15 +159,7 @@ struct Fields {
     canonical_base64: Option<String>,
 }
 
-/// The error continues a sentence that starts with "it".
-pub(super) fn read_answer(line: &str, operation: Operation) -> Result<Answer, String> {
-    read_fields(line, operation).map_err(|why| {
-        let quoted: String = line.chars().take(MAX_QUOTED).collect();
-        format!("answered nonsense ({why}): {quoted}")
-    })
-}
-
-fn read_fields(line: &str, operation: Operation) -> Result<Answer, String> {
+fn read_answer(line: &str, operation: Operation) -> Result<Answer, String> {
     let text = line.trim_start_matches('\u{feff}');
     let value: Value = serde_json::from_str(text).map_err(|_| "not JSON")?;
     let object = Some(value)

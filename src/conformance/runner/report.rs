@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::{Operation, case::Case};
 use crate::{
-    OwnedRequest,
+    ErrorCode, OwnedRequest,
     conformance::{Vector, VectorFile, stored_request::StoredRequest},
 };
 
@@ -18,7 +18,7 @@ pub struct Report {
     pub seed: u64,
     /// How many vectors and generated cases the implementation took on.
     pub cases: usize,
-    /// How many more it answered with `unsupported`.
+    /// How many more it did not take on, of the operations that it has.
     pub unsupported: usize,
     /// The operations that it has.
     pub operations: Vec<Operation>,
@@ -26,12 +26,18 @@ pub struct Report {
     pub is_cut_short: bool,
     /// The findings, gravest first.
     pub findings: Vec<Finding>,
+    /// What was left untested, and why.
+    pub notes: Vec<String>,
 }
 
 /// One way in which an implementation differs from us, with the smallest case that shows it.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Finding {
+    /// Names the fault, alike for each seed and release. Findings that show one fault share it.
+    pub id: String,
+    /// Whether it is among those that were [accepted](Report::accept).
+    pub is_accepted: bool,
     /// How grave it is.
     pub kind: Kind,
     /// What was asked.
@@ -50,6 +56,8 @@ pub struct Finding {
     pub signed: Option<OwnedRequest>,
     /// The string that we sign, and the one that its signer says that it signed.
     pub canonical: Option<(Vec<u8>, Vec<u8>)>,
+    /// An endpoint's status and the ends of its body, with no secret or signature.
+    pub answer: Option<String>,
     /// The case as a vector. For a signer, it has the request as we sign it.
     pub vector: Vector,
 }
@@ -86,6 +94,9 @@ impl Finding {
         let reason = case.vector.our_choice();
         let reason = reason.filter(|_| matches!(kind, Kind::Unsafe | Kind::Incompatible));
         Self {
+            id: String::new(),
+            is_accepted: false,
+            answer: None,
             kind: reason.map_or(kind, |_| Kind::Different),
             operation: case.operation(),
             message,
@@ -99,10 +110,18 @@ impl Finding {
         }
     }
 
+    /// Whether it fails the run: it is neither a difference nor accepted.
+    pub fn is_failure(&self) -> bool {
+        self.kind != Kind::Different && !self.is_accepted
+    }
+
     fn to_json(&self) -> Value {
         let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
         let canonical = self.canonical.as_ref();
         json!({
+            "id": self.id,
+            "accepted": self.is_accepted,
+            "answer": self.answer,
             "kind": self.kind.as_str(),
             "op": self.operation.as_str(),
             "message": self.message,
@@ -118,9 +137,15 @@ impl Finding {
 }
 
 impl Report {
-    /// Whether every finding is a mere [difference](Kind::Different).
+    /// Whether the run came to its end with no [failure](Finding::is_failure).
     pub fn is_ok(&self) -> bool {
-        self.findings.iter().all(|it| it.kind == Kind::Different)
+        !self.is_cut_short && !self.findings.iter().any(Finding::is_failure)
+    }
+
+    /// Lets the findings with this [id](Finding::id) pass. It is false if there are none.
+    pub fn accept(&mut self, id: &str) -> bool {
+        let alike = self.findings.iter_mut().filter(|it| it.id == id);
+        alike.map(|it| it.is_accepted = true).count() > 0
     }
 
     /// The report as one JSON object. It holds no key.
@@ -136,11 +161,14 @@ impl Report {
             "operations": operations,
             "cut_short": self.is_cut_short,
             "findings": findings,
+            "notes": self.notes,
         });
         report.to_string()
     }
 
     /// The findings as vectors. `None` if there are none, since a vector file is never empty.
+    ///
+    /// A replay is left out, since one request cannot show it.
     pub fn to_vector_file(&self) -> Option<VectorFile> {
         let as_vector = |finding: &Finding| {
             let mut vector = finding.vector.clone();
@@ -155,6 +183,19 @@ impl Report {
             );
             vector
         };
-        VectorFile::new(self.findings.iter().map(as_vector).collect())
+        let stands_alone = |it: &&Finding| it.vector.expected_error != Some(ErrorCode::Replayed);
+        VectorFile::new(
+            self.findings
+                .iter()
+                .filter(stands_alone)
+                .map(as_vector)
+                .collect(),
+        )
     }
+}
+
+/// Whether [`Report::to_vector_file`] made this vector of a signer's finding.
+pub(super) fn is_saved_from_signer(vector: &Vector) -> bool {
+    let is_kind = |word: &str| word.bytes().all(|it| it.is_ascii_lowercase());
+    (vector.name.split_once(" (sign): ")).is_some_and(|(kind, _)| is_kind(kind))
 }

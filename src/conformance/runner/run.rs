@@ -1,6 +1,6 @@
-//! One run: the vectors, then the generated cases, each shrunk if it fails.
+//! One run: the vectors, the landmarks, and then generated cases, each shrunk if it fails.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 
 use proptest::{
     strategy::{Strategy, ValueTree},
@@ -9,262 +9,321 @@ use proptest::{
 use sha2::{Digest, Sha256};
 
 use super::{
-    case::{Case, Operation},
+    case::{Case, Operation, Recipe},
     collection::{Collection, Example, Group, Source},
     examiner::{Examiner, Outcome, Stop},
-    forge::Forge,
-    judge::ERROR_CODES,
-    protocol::Implementation,
-    report::{Finding, Kind, Report},
-    twist::{self, Change, Twist},
+    landmarks,
+    report::{Finding, Kind, Report, is_saved_from_signer},
+    shrink::{Failing, shrunk, untwisted},
+    twist,
 };
 use crate::{
-    OwnedRequest,
-    conformance::{Failure, Vector, strategies},
+    ErrorCode, OwnedRequest, Registry,
+    conformance::{Failure, Vector},
+    scheme::Algorithm,
+    system::clock::millis,
 };
 
-const MAX_FAILED_VECTORS: usize = 3;
-const MAX_SHRINKING_STEPS: usize = 300;
 /// Most schemes lack some kinds of case, and one of the user's own may sign hardly any request.
 const MAX_TRIES_FOR_A_CASE: usize = 20;
+/// An implementation that takes on none of this many cases lacks their operation.
+const MAX_UNSUPPORTED: usize = 300;
 
 pub(super) struct Run<'a> {
     examiner: Examiner<'a>,
     collection: Collection,
-    operations: BTreeSet<Operation>,
-    total: usize,
-    done: usize,
+    tallies: BTreeMap<Operation, Tally>,
+    /// How many more cases it is to take on.
+    left: usize,
+}
+
+#[derive(Default)]
+struct Tally {
+    taken: usize,
     unsupported: usize,
 }
 
-/// The smallest case so far that shows a fault.
-struct Smallest {
-    finding: Finding,
-    request: OwnedRequest,
-    /// Set where the request fails with no twist at all, and so not because of its twist.
-    is_untwisted: bool,
-}
-
 impl<'a> Run<'a> {
-    pub fn new(forge: &'a Forge, implementation: &'a mut dyn Implementation, total: usize) -> Self {
+    pub fn new(examiner: Examiner<'a>, cases: usize) -> Self {
         Self {
-            examiner: Examiner {
-                forge,
-                implementation,
-                crashes: 0,
-            },
+            examiner,
             collection: Collection::default(),
-            operations: BTreeSet::new(),
-            total,
-            done: 0,
-            unsupported: 0,
+            tallies: BTreeMap::new(),
+            left: cases,
         }
     }
 
-    pub fn all(mut self, vectors: &[Vector], seed: u64) -> Result<Report, Failure> {
-        let stop = self
-            .vectors(vectors)
-            .and_then(|()| self.generated(seed))
-            .err();
-        let is_cut_short = stop.is_some();
-        match stop {
-            Some(Stop::Unusable(why)) => {
+    pub fn report(mut self, seed: u64, ending: Result<(), Stop>) -> Result<Report, Failure> {
+        let is_cut_short = !matches!(ending, Ok(()) | Err(Stop::Spent));
+        match ending {
+            Err(Stop::Unusable(why)) => {
                 return Err(Failure::new(format!("the implementation {why}")));
             }
-            Some(Stop::Hung(finding)) => {
-                self.operations.insert(finding.operation);
-                let (group, suspects) = (Group::of(&finding), Vec::new());
-                let example = Example {
-                    finding: *finding,
+            Err(Stop::Hung(finding)) => {
+                self.tallies.entry(finding.operation).or_default().taken += 1;
+                let (finding, suspects) = (*finding, Vec::new());
+                self.collection.add(Example {
+                    finding,
                     suspects,
-                };
-                self.collection.add(group, Source::Hang, example);
+                    source: Source::Hang,
+                });
             }
-            Some(Stop::TooManyCrashes) | None => {}
+            _ => {}
         }
-        if self.operations.is_empty() {
-            return Err(Failure::new(match self.unsupported {
-                0 => "there is no case to run: the scheme has no vectors, and none was generated",
-                _ => "the implementation answers `unsupported` to every case",
+        let was_asked = !self.tallies.is_empty();
+        self.tallies.retain(|_, tally| tally.taken > 0);
+        if self.tallies.is_empty() {
+            return Err(Failure::new(match was_asked {
+                false => {
+                    "there is no case to run: the scheme has no vectors, and none was generated"
+                }
+                true => "the implementation answers `unsupported` to every case",
             }));
         }
         Ok(Report {
-            scheme: self.examiner.forge.id().into(),
+            scheme: self.examiner.forge.spec().id().into(),
             seed,
-            cases: self.done - self.unsupported,
-            unsupported: self.unsupported,
-            operations: self.operations.into_iter().collect(),
+            cases: self.tallies.values().map(|it| it.taken).sum(),
+            unsupported: self.tallies.values().map(|it| it.unsupported).sum(),
+            operations: self.tallies.into_keys().collect(),
             is_cut_short,
             findings: self.collection.into_findings(),
+            notes: Vec::new(),
         })
     }
 
-    fn vectors(&mut self, vectors: &[Vector]) -> Result<(), Stop> {
-        let mut failures = 0;
-        for mut vector in vectors.iter().cloned() {
-            vector.name = format!("the vector {:?}", vector.name);
-            let Some(finding) = self.count(&Case::of_vector(vector))? else {
+    /// Runs the scheme's own vectors, but for those that the user's code need not pass.
+    pub fn builtin_vectors(&mut self, vectors: &[Vector]) -> Result<(), Stop> {
+        let (forge, registry) = (self.examiner.forge, Registry::builtin());
+        let mut has_algorithm: Vec<(Algorithm, bool)> = Vec::new();
+        let other_algorithm = |vector: &Vector| {
+            let algorithm = vector
+                .verifier(&registry)
+                .ok()?
+                .ring
+                .keys
+                .first()?
+                .algorithm;
+            let own = *forge.spec().algorithms.first()?;
+            Some(algorithm).filter(|&it| it != own && (it.is_public_key() || own.is_public_key()))
+        };
+        let vectors: Vec<_> = vectors.iter().map(|it| (it, other_algorithm(it))).collect();
+        for &(vector, algorithm) in &vectors {
+            if forge.stated_window != [None; 2] && is_about_time(vector, &registry) {
                 continue;
-            };
-            // A vector cannot be shrunk. One fault may fail dozens, so only a few are kept.
-            let is_different = finding.kind == Kind::Different;
-            let group = Group::of(&finding);
-            let is_wanted = if is_different {
-                self.collection.wants_more_of(&group)
-            } else {
-                failures += 1;
-                failures <= MAX_FAILED_VECTORS
-            };
-            if is_wanted {
-                self.keep(group, Source::Vector, finding)?;
             }
+            if let Some(algorithm) = algorithm {
+                if !has_algorithm.iter().any(|(it, _)| *it == algorithm) {
+                    let is_genuine = |(it, its): &&(&Vector, _)| {
+                        *its == Some(algorithm) && it.expected_error.is_none()
+                    };
+                    let genuine = vectors.iter().find(is_genuine);
+                    let has_it = genuine.map_or(Ok(true), |(it, _)| self.has_algorithm_of(it))?;
+                    has_algorithm.push((algorithm, has_it));
+                }
+                if has_algorithm.contains(&(algorithm, false)) {
+                    self.tallies
+                        .entry(Operation::Verify)
+                        .or_default()
+                        .unsupported += 1;
+                    continue;
+                }
+            }
+            let mut vector = vector.clone();
+            forge
+                .vendor
+                .samples
+                .dress(&mut vector.request, vector.now_ms);
+            self.vector(&vector)?;
         }
         Ok(())
     }
 
-    fn generated(&mut self, seed: u64) -> Result<(), Stop> {
+    pub fn vector(&mut self, vector: &Vector) -> Result<(), Stop> {
+        let signers =
+            is_saved_from_signer(vector).then(|| self.examiner.forge.signers_case(vector));
+        let mut case = signers.flatten().unwrap_or(Case::of_vector(vector.clone()));
+        case.vector.name = name_of(vector);
+        match self.count(&case)?.into_finding() {
+            Some(finding) => self.keep(&case, finding, Source::Vector),
+            None => Ok(()),
+        }
+    }
+
+    /// Runs the landmarks, and then cases made of `requests`.
+    pub fn generated(
+        &mut self,
+        requests: &impl Strategy<Value = OwnedRequest>,
+        seed: u64,
+    ) -> Result<(), Stop> {
+        let tries = self.left.saturating_mul(MAX_TRIES_FOR_A_CASE);
+        for recipe in landmarks::of(self.examiner.samples) {
+            if let Some(failing) = self.try_recipe(&recipe)? {
+                let failing = untwisted(&mut self.examiner, failing)?;
+                let source = self.source_of(&failing.case);
+                self.keep(&failing.case, failing.finding, source)?;
+            }
+        }
         let random = TestRng::from_seed(RngAlgorithm::ChaCha, &Sha256::digest(seed.to_be_bytes()));
         let mut source = TestRunner::new_with_rng(Config::default(), random);
         let kinds = [twist::for_signers(), twist::for_verifiers()].concat();
-        let requests = strategies::requests();
-        for twists in kinds
-            .iter()
-            .cycle()
-            .take(self.total.saturating_mul(MAX_TRIES_FOR_A_CASE))
-        {
-            if self.done >= self.total {
+        for twists in kinds.iter().cycle().take(tries) {
+            if self.left == 0 || self.lacks(Operation::Verify) && self.lacks(Operation::Sign) {
                 break;
             }
-            let Ok(mut tree) = (twists, &requests).new_tree(&mut source) else {
+            let recipes = (twists, requests).prop_map(|(twist, request)| Recipe { twist, request });
+            let Ok(mut tree) = recipes.new_tree(&mut source) else {
                 continue;
             };
-            let (twist, request) = tree.current();
-            if let Some(case) = self.examiner.forge.case(&twist, &request)
-                && let Some(finding) = self.count(&case)?
+            let recipe = tree.current();
+            if !self.collection.crashes_on(recipe.twist.change)
+                && let Some(failing) = self.try_recipe(&recipe)?
             {
-                self.shrink_and_keep(&mut tree, finding)?;
+                self.shrink_and_keep(&mut tree, failing)?;
             }
         }
         Ok(())
     }
 
-    /// Examines a case that is part of the run's total.
-    fn count(&mut self, case: &Case) -> Result<Option<Finding>, Stop> {
-        let outcome = self.examiner.examine(case)?;
-        self.done += 1;
-        self.examiner.implementation.progress(self.done, self.total);
-        if matches!(outcome, Outcome::Unsupported) {
-            self.unsupported += 1;
-        } else {
-            self.operations.insert(case.operation());
+    fn try_recipe(&mut self, recipe: &Recipe) -> Result<Option<Failing>, Stop> {
+        if self.left == 0 || self.lacks(recipe.operation()) {
+            return Ok(None);
         }
-        Ok(outcome.into_finding())
+        let Some(case) = self.examiner.case(recipe) else {
+            return Ok(None);
+        };
+        let outcome = self.count(&case)?;
+        self.left -= usize::from(!matches!(outcome, Outcome::Unsupported));
+        Ok(outcome
+            .into_finding()
+            .map(|finding| Failing { case, finding }))
+    }
+
+    fn lacks(&self, operation: Operation) -> bool {
+        let tally = self.tallies.get(&operation);
+        tally.is_some_and(|it| it.taken == 0 && it.unsupported >= MAX_UNSUPPORTED)
+    }
+
+    /// Examines a case that is part of the run's total.
+    fn count(&mut self, case: &Case) -> Result<Outcome, Stop> {
+        let outcome = self.examiner.examine(case)?;
+        let tally = self.tallies.entry(case.operation()).or_default();
+        match outcome {
+            Outcome::Unsupported => tally.unsupported += 1,
+            _ => tally.taken += 1,
+        }
+        let done: usize = self.tallies.values().map(|it| it.taken).sum();
+        self.examiner
+            .subject
+            .progress(done, done.saturating_add(self.left));
+        Ok(outcome)
+    }
+
+    /// Whether it accepts one genuine request of another algorithm than the generated cases have.
+    fn has_algorithm_of(&mut self, genuine: &Vector) -> Result<bool, Stop> {
+        let mut case = Case::of_vector(genuine.clone());
+        let reason =
+            "a verifier needs only the algorithms that it uses; this one's vectors are left out";
+        case.vector.name = name_of(genuine);
+        case.vector.set_our_choice(Some(reason));
+        match self.examiner.examine(&case)? {
+            Outcome::Right => return Ok(true),
+            Outcome::Unsupported => {}
+            Outcome::Wrong(_) => {
+                let message = format!("it does not accept {}", case.vector.name);
+                self.keep(
+                    &case,
+                    Finding::new(Kind::Incompatible, message, &case),
+                    Source::Vector,
+                )?;
+            }
+        }
+        Ok(false)
     }
 
     fn shrink_and_keep(
         &mut self,
-        tree: &mut impl ValueTree<Value = (Twist, OwnedRequest)>,
-        finding: Finding,
+        tree: &mut impl ValueTree<Value = Recipe>,
+        failing: Failing,
     ) -> Result<(), Stop> {
-        if !self.collection.wants_more_of(&Group::of(&finding)) {
+        if !self.collection.wants_more_of(&Group::of(&failing.finding)) {
             return Ok(());
         }
-        let (twist, request) = tree.current();
-        let mut smallest = Smallest {
-            finding,
-            request,
-            is_untwisted: false,
-        };
-        let untwisting = self.untwist(twist, &mut smallest);
-        let group = Group::of(&smallest.finding);
-        if !self.collection.wants_more_of(&group) {
-            return untwisting;
-        }
-        let shrinking = untwisting.and_then(|()| {
-            let suspects = self.examiner.suspects(&smallest.finding)?;
-            self.collection.vote_for(&suspects);
-            self.shrink(tree, &mut smallest)
-        });
-        let source = Source::shrunk_to(&smallest.request, smallest.finding.kind);
-        if shrinking.is_ok() {
-            return self.keep(group, source, smallest.finding);
-        }
-        // The run stops here, but what was found is not lost.
-        let example = Example {
-            finding: smallest.finding,
+        // If the run stops here, what was found is not lost.
+        let mut found = Example {
+            finding: failing.finding.clone(),
             suspects: Vec::new(),
+            source: self.source_of(&failing.case),
         };
-        self.collection.add(group, source, example);
-        shrinking
+        let group = Group::of(&failing.finding);
+        let ending = (|| {
+            let failing = untwisted(&mut self.examiner, failing)?;
+            let group = Group::of(&failing.finding);
+            if !self.collection.wants_more_of(&group) {
+                return Ok(false);
+            }
+            let suspects = self.examiner.suspects(&failing.case, &failing.finding)?;
+            if self.collection.knows(&group, &suspects) {
+                return Ok(false);
+            }
+            let (smallest, suspects) = shrunk(&mut self.examiner, tree, failing, suspects)?;
+            let (source, finding) = (self.source_of(&smallest.case), smallest.finding);
+            found = Example {
+                finding,
+                suspects,
+                source,
+            };
+            Ok(true)
+        })();
+        if !matches!(ending, Ok(false)) {
+            self.collection.add_shrunk(group, found);
+        }
+        ending.map(drop)
     }
 
-    fn keep(&mut self, group: Group, source: Source, finding: Finding) -> Result<(), Stop> {
-        let (suspects, ending) = match self.examiner.suspects(&finding) {
+    fn keep(&mut self, case: &Case, finding: Finding, source: Source) -> Result<(), Stop> {
+        let (suspects, ending) = match self.examiner.suspects(case, &finding) {
             Ok(suspects) => (suspects, Ok(())),
             Err(stop) => (Vec::new(), Err(stop)),
         };
-        self.collection
-            .add(group, source, Example { finding, suspects });
+        self.collection.add(Example {
+            finding,
+            suspects,
+            source,
+        });
         ending
     }
 
-    fn untwist(&mut self, twist: Twist, smallest: &mut Smallest) -> Result<(), Stop> {
-        let genuine = Twist {
-            change: Change::Genuine { form: 0 },
-            ..twist
+    fn source_of(&self, case: &Case) -> Source {
+        let (Some(recipe), samples) = (&case.recipe, self.examiner.samples) else {
+            return Source::Vector;
         };
-        let may_not_need_it = smallest.finding.kind != Kind::Unsafe
-            && !matches!(twist.change, Change::Sign | Change::Genuine { .. });
-        smallest.is_untwisted =
-            may_not_need_it && self.try_in_place(genuine, smallest.request.clone(), smallest)?;
-        Ok(())
+        let sample = samples
+            .iter()
+            .find(|it| it.request.method == recipe.request.method);
+        let parts = sample
+            .unwrap_or(&samples[0])
+            .parts_varied_in(&recipe.request);
+        Source::Generated(recipe.twist.change, parts)
     }
+}
 
-    fn shrink(
-        &mut self,
-        tree: &mut impl ValueTree<Value = (Twist, OwnedRequest)>,
-        smallest: &mut Smallest,
-    ) -> Result<(), Stop> {
-        let mut has_next = tree.simplify();
-        for _ in 0..MAX_SHRINKING_STEPS {
-            if !has_next {
-                break;
-            }
-            let (mut twist, request) = tree.current();
-            if smallest.is_untwisted {
-                twist.change = Change::Genuine { form: 0 };
-            }
-            let still_fails = self.try_in_place(twist, request, smallest)?;
-            has_next = if still_fails {
-                tree.simplify()
-            } else {
-                tree.complicate()
-            };
-        }
-        Ok(())
-    }
+fn name_of(vector: &Vector) -> String {
+    format!("the vector {:?}", vector.name)
+}
 
-    /// Takes another case as the smallest, if it fails in the same way or a graver one.
-    fn try_in_place(
-        &mut self,
-        twist: Twist,
-        request: OwnedRequest,
-        smallest: &mut Smallest,
-    ) -> Result<bool, Stop> {
-        let Some(case) = self.examiner.forge.case(&twist, &request) else {
-            return Ok(false);
-        };
-        let way = |it: &Finding| (it.kind, it.reason.as_deref() == Some(ERROR_CODES));
-        // A difference may be a failure that happened to be found in an odd request.
-        let is_graver = |it: &Finding| {
-            way(&smallest.finding) == (Kind::Different, false) && it.kind < Kind::Crash
-        };
-        match self.examiner.examine(&case)?.into_finding() {
-            Some(finding) if way(&finding) == way(&smallest.finding) || is_graver(&finding) => {
-                (smallest.finding, smallest.request) = (finding, request);
-                Ok(true)
-            }
-            _ => Ok(false),
-        }
+/// Whether another window could change a vector's verdict.
+fn is_about_time(vector: &Vector, registry: &Registry) -> bool {
+    let verdict = vector
+        .verifier(registry)
+        .map(|it| it.verify(&vector.request.as_request()));
+    match verdict {
+        Ok(Ok(verified)) => verified
+            .signed_at()
+            .is_some_and(|it| millis(it).abs_diff(vector.now_ms) >= 1000),
+        _ => matches!(
+            vector.expected_error,
+            Some(ErrorCode::Stale | ErrorCode::Future)
+        ),
     }
 }

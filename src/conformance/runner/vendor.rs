@@ -6,14 +6,17 @@ use std::sync::Arc;
 
 use serde_json::json;
 
-use super::lenient_starship::LenientStarship;
+use super::{
+    events::{self, Samples},
+    lenient_starship::LenientStarship,
+};
 use crate::{
     IntoScheme, OwnedRequest, SignatureScheme,
     conformance::strategies::JSON,
     schemes::{Sheen, SheenV1, SheenV2},
 };
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Vendor {
     /// The rules say how every request is signed, however odd.
     pub has_complete_rules: bool,
@@ -36,6 +39,13 @@ pub(super) struct Vendor {
     pub own_server: Option<Arc<dyn SignatureScheme>>,
     /// Turns a generated request into one that the scheme can sign.
     pub adapt_request: Option<fn(&mut OwnedRequest)>,
+    /// Other libraries cannot do without a key id and an origin, though the scheme can.
+    pub expects_key_id_and_origin: bool,
+    pub samples: Samples,
+    /// A copy of any request must be refused, whether or not it has a nonce.
+    pub refuses_replays: bool,
+    /// The path and query of the user's endpoint. They need no excuse, however odd they are.
+    pub own_target: String,
 }
 
 /// The requests that a vendor sends.
@@ -55,6 +65,8 @@ pub(super) enum Bound {
     Exact,
     /// Its length is known, but not whether it includes its end.
     Rough,
+    /// Its code sets some limit, but the length is ours.
+    Checked,
     #[default]
     Ours,
 }
@@ -78,37 +90,63 @@ impl Vendor {
         let core = Self { traffic: Any, ..Self::users_own() };
         match id {
             "adyen" => Self { adapt_request: Some(wrap_in_notification), ..usual },
-            "aws-sigv4" | "aws-sigv4-query" | "rfc9421" => Self { traffic: UpperCaseMethods, ..usual },
+            "aws-sigv4" | "aws-sigv4-query" => {
+                Self { traffic: UpperCaseMethods, window: [Checked, Ours], ..usual }
+            }
             "box" | "workos" => Self { window: [Rough, Ours], writes_json_again: true, ..usual },
-            "data-contract" | "shadowfeed" | "starship-webhook" => core,
+            "cloudinary" | "contentful" | "elevenlabs" | "google-pubsub" | "livekit" | "messagebird"
+            | "paddle" | "plaid" | "qstash" | "tailscale" => Self { window: [Checked, Ours], ..usual },
+            "data-contract" => Self { samples: events::DATA_CONTRACT, ..core },
+            "github" | "github-sha1" => Self { samples: events::GITHUB, ..usual },
             "hubspot-v3" => Self { window: [Rough, Ours], differs_on_path_escapes: true, ..usual },
             "linear" => Self { window: [Rough, Rough], ..usual },
-            "mailgun" | "mandrill" => Self { traffic: JsonOrFormPosts, ..usual },
+            "mailgun" => Self { traffic: JsonOrFormPosts, ..usual },
+            "mandrill" => Self { traffic: JsonOrFormPosts, samples: events::MANDRILL, ..usual },
             "meta" | "sentry" | "zoom" => Self { writes_json_again: true, ..usual },
             "mux" => Self { window: [Rough, Ours], takes_several_signatures: true, ..usual },
             "pagerduty" => Self { takes_several_signatures: true, ..usual },
+            "polar" | "telnyx" | "wechat-pay" => Self { window: [Checked, Checked], ..usual },
+            "rfc9421" => Self { traffic: UpperCaseMethods, expects_key_id_and_origin: true, ..usual },
+            "shadowfeed" => Self { samples: events::SHADOWFEED, ..core },
             "sheen" => Self {
-                has_optional_nonce: true,
                 is_silent_on_odd_queries: true,
                 // Either signature may come alone.
                 other_senders: vec![SheenV2.into_scheme(), SheenV1.into_scheme()],
                 own_server: Some(Sheen.accept_either().into_scheme()),
-                ..core
+                ..Self::builtin("sheen-v1")
             },
-            "sheen-v1" => Self { has_optional_nonce: true, ..core },
-            "sheen-v2" => Self { has_optional_nonce: true, is_silent_on_odd_queries: true, ..core },
+            "sheen-v1" => Self { has_optional_nonce: true, samples: events::SHEEN, ..core },
+            "sheen-v2" => Self { is_silent_on_odd_queries: true, ..Self::builtin("sheen-v1") },
+            "shopify" => Self { samples: events::SHOPIFY, ..usual },
             "shopify-app-proxy" | "shopify-oauth" => Self { traffic: Gets, ..usual },
-            "slack" => Self { traffic: JsonOrFormPosts, window: [Rough, Ours], ..usual },
-            "standard-webhooks" | "svix" => {
-                Self { window: [Exact, Exact], takes_several_signatures: true, ..usual }
+            "slack" => {
+                Self { traffic: JsonOrFormPosts, window: [Rough, Ours], samples: events::SLACK, ..usual }
             }
+            "standard-webhooks" | "svix" => Self {
+                window: [Exact, Exact],
+                takes_several_signatures: true,
+                samples: events::STANDARD_WEBHOOKS,
+                ..usual
+            },
             "starship" => Self {
                 takes_several_signatures: true,
                 own_server: Some(LenientStarship.into_scheme()),
+                samples: events::STARSHIP,
                 ..core
             },
-            "stripe" => Self { window: [Exact, Ours], takes_several_signatures: true, ..usual },
-            "twilio" => Self { traffic: JsonOrFormPosts, ignores_unsigned_body: true, ..usual },
+            "starship-webhook" => Self { samples: events::STARSHIP_WEBHOOK, ..core },
+            "stripe" => Self {
+                window: [Exact, Ours],
+                takes_several_signatures: true,
+                samples: events::STRIPE,
+                ..usual
+            },
+            "twilio" => Self {
+                traffic: JsonOrFormPosts,
+                ignores_unsigned_body: true,
+                samples: events::TWILIO,
+                ..usual
+            },
             _ => usual,
         }
     }

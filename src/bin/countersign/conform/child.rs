@@ -17,7 +17,9 @@ use tokio::{
 
 const MAX_ANSWER: usize = 1 << 20;
 /// How much of the end of standard error a report shows.
-const MAX_COMPLAINT: usize = 600;
+/// Node.js and Go print the exception before its stack, so that must fit too.
+const MAX_COMPLAINT: usize = 4000;
+const MAX_COMPLAINT_LINES: usize = 40;
 /// How long a process has to end by itself, once its input or its output has closed.
 const GRACE: Duration = Duration::from_millis(500);
 
@@ -84,7 +86,13 @@ impl Child {
             match line.last() {
                 _ if line.len() > MAX_ANSWER => Err(Fault::Flooded("a line of over 1 MiB".into())),
                 Some(b'\n') if output.buffer().trim_ascii().is_empty() => Ok(()),
-                Some(b'\n') => Err(Fault::Flooded("more than one line for one question".into())),
+                Some(b'\n') => {
+                    // PHP prints its errors here.
+                    let written = end_of(&[&line, output.buffer()].concat());
+                    Err(Fault::Flooded(format!(
+                        "more than one line for one question, ending:\n{written}"
+                    )))
+                }
                 _ => Err(Fault::Ended),
             }
         };
@@ -116,6 +124,19 @@ impl Child {
         how + &self.kill().await
     }
 
+    /// As [`finish`](Self::finish), but the answer quotes only what it went on to write.
+    pub async fn last_words(mut self) -> String {
+        self.input = None;
+        let mut rest = Vec::new();
+        let mut output = (&mut self.output).take(MAX_ANSWER as u64);
+        let _ = timeout(GRACE, output.read_to_end(&mut rest)).await;
+        let rest = match end_of(&rest) {
+            none if none.is_empty() => none,
+            text => format!("; its output ends:\n{text}"),
+        };
+        rest + &self.kill().await
+    }
+
     /// The answer quotes the end of its standard error, if it wrote any.
     pub async fn kill(mut self) -> String {
         #[cfg(unix)]
@@ -132,11 +153,17 @@ impl Child {
             .complaint
             .lock()
             .unwrap_or_else(PoisonError::into_inner);
-        match String::from_utf8_lossy(&complaint).trim() {
+        match &*end_of(&complaint) {
             "" => String::new(),
             text => format!("; its standard error ends:\n{text}"),
         }
     }
+}
+
+fn end_of(output: &[u8]) -> String {
+    let text = String::from_utf8_lossy(&output[output.len().saturating_sub(MAX_COMPLAINT)..]);
+    let lines: Vec<&str> = text.trim().lines().collect();
+    lines[lines.len().saturating_sub(MAX_COMPLAINT_LINES)..].join("\n")
 }
 
 async fn keep_the_end(mut errors: ChildStderr, end: Arc<Mutex<Vec<u8>>>) {

@@ -66,10 +66,10 @@ impl Implementation for Command<'_> {
         })
     }
 
-    fn start_afresh(&mut self) {
-        if let Some(child) = self.conversation.child.take() {
-            self.runtime.block_on(child.kill());
-        }
+    /// This ends the process, so the next question starts it afresh.
+    fn last_words(&mut self) -> String {
+        let child = self.conversation.child.take();
+        child.map_or_else(String::new, |it| self.runtime.block_on(it.last_words()))
     }
 
     fn progress(&mut self, done: usize, total: usize) {

@@ -11,59 +11,86 @@ use crate::output::{Colour, print as print_text, print_line, visible};
 
 /// The most of a body, or of one line of a signed string, that is shown.
 const MAX_SHOWN: usize = 200;
+const END_SHOWN: usize = 20;
 
 pub fn print(report: &Report) -> io::Result<()> {
-    for alike in report.findings.chunk_by(|a, b| a.kind == b.kind) {
-        print_text(heading(alike[0].kind) + "\n\n")?;
-        for finding in alike {
-            lines(finding)
+    let faults = faults(report);
+    for alike in faults.chunk_by(|a, b| heading(a[0]) == heading(b[0])) {
+        print_text(heading(alike[0][0]) + "\n\n")?;
+        for fault in alike {
+            lines(fault)
                 .iter()
                 .try_for_each(|line| print_line(&format!("  {line}")))?;
             print_line("")?;
         }
     }
-    if report.is_cut_short {
+    for note in &report.notes {
+        print_line(&format!("note: {note}"))?;
+    }
+    if report.is_cut_short && report.notes.is_empty() {
         print_line("The run ended early, after a hang or too many crashes.")?;
     }
     print_line(&summary(report))
 }
 
-fn heading(kind: Kind) -> String {
-    match kind {
+/// The findings of each fault, the gravest first. Those that are accepted come last.
+pub fn faults(report: &Report) -> Vec<Vec<&Finding>> {
+    let mut faults: Vec<Vec<&Finding>> = Vec::new();
+    for finding in &report.findings {
+        // An id with no cause names only a kind of case, which several faults may share.
+        let is_same = |it: &&mut Vec<&Finding>| finding.cause.is_some() && it[0].id == finding.id;
+        match faults.iter_mut().find(is_same) {
+            Some(fault) => fault.push(finding),
+            None => faults.push(vec![finding]),
+        }
+    }
+    faults.sort_by_key(|it| it[0].is_accepted);
+    faults
+}
+
+fn heading(finding: &Finding) -> String {
+    match finding.kind {
+        _ if finding.is_accepted => Colour::Yellow.paint("accepted, which is no failure"),
         Kind::Different => Colour::Yellow.paint("different, which is no failure"),
-        _ => Colour::Red.paint(kind.as_str()),
+        kind => Colour::Red.paint(kind.as_str()),
     }
 }
 
-fn summary(report: &Report) -> String {
+pub fn summary(report: &Report) -> String {
     let operations: Vec<_> = report.operations.iter().map(|it| it.as_str()).collect();
-    let differences = report
-        .findings
-        .iter()
-        .filter(|it| it.kind == Kind::Different)
-        .count();
-    let unsupported = match report.unsupported {
+    let faults = faults(report);
+    let count = |test: fn(&Finding) -> bool| faults.iter().filter(|it| test(it[0])).count();
+    let unless_none = |count, before: &str, after: &str| match count {
         0 => String::new(),
-        count => format!(" ({count} more unsupported)"),
+        count => format!("{before}{count}{after}"),
     };
     format!(
-        "{}: {} {} cases of {}{unsupported}, seed {}; failures: {}, differences: {differences}",
+        "{}: {} {} cases of {}{}, seed {}; failures: {}, differences: {}{}",
         if report.is_ok() { "passed" } else { "FAILED" },
         report.cases,
         report.scheme,
         operations.join(" and "),
+        unless_none(report.unsupported, " (", " more not taken on)"),
         report.seed,
-        report.findings.len() - differences,
+        count(Finding::is_failure),
+        count(|it| it.kind == Kind::Different && !it.is_accepted),
+        unless_none(count(|it| it.is_accepted), ", accepted: ", ""),
     )
 }
 
-fn lines(finding: &Finding) -> Vec<String> {
+/// One fault, shown by its first finding.
+pub fn lines(fault: &[&Finding]) -> Vec<String> {
+    let finding = fault[0];
     let title = format!("{}: {}", finding.operation.as_str(), finding.message);
     let mut lines: Vec<String> = title
         .replace('\n', "\n    ")
         .lines()
         .map(Into::into)
         .collect();
+    let also = fault[1..]
+        .iter()
+        .map(|it| it.message.lines().next().unwrap_or_default());
+    lines.extend(also.map(|message| format!("  and {message}")));
     lines.extend(
         finding
             .cause
@@ -76,8 +103,28 @@ fn lines(finding: &Finding) -> Vec<String> {
             .iter()
             .map(|reason| format!("  allowed because {reason}")),
     );
+    if finding.kind != Kind::Different {
+        if finding.id.ends_with("_window") {
+            lines.push("  if that is meant, state it with --window or --window-ahead".into());
+        }
+        lines.push(format!("  id: {}", finding.id));
+    }
+    if finding.is_accepted {
+        return lines;
+    }
     lines.push(format!("  at {} ms:", finding.vector.now().as_millis()));
-    lines.extend(request(finding.signed.as_ref().unwrap_or(&finding.request)));
+    lines.extend(request(&finding.request));
+    if let Some(signed) = &finding.signed {
+        lines.push("  it signed that as:".into());
+        let mut changed = signed.clone();
+        changed
+            .headers
+            .retain(|it| !finding.request.headers.contains(it));
+        if changed.body == finding.request.body {
+            changed.body.clear();
+        }
+        lines.extend(request(&changed));
+    }
     if let Some(original) = &finding.original {
         let without_headers = OwnedRequest::new(&original.method, &original.url);
         lines.push("  the signature was made for:".into());
@@ -86,6 +133,12 @@ fn lines(finding: &Finding) -> Vec<String> {
     if let Some((ours, theirs)) = &finding.canonical {
         lines.extend(side_by_side(ours, theirs));
     }
+    lines.extend(
+        finding
+            .answer
+            .iter()
+            .map(|answer| format!("  it answered {answer}")),
+    );
     lines
 }
 
@@ -128,8 +181,15 @@ fn side_by_side(ours: &[u8], theirs: &[u8]) -> Vec<String> {
 
 fn shown(bytes: &[u8]) -> String {
     match bytes.split_at_checked(MAX_SHOWN) {
-        Some((start, rest)) if !rest.is_empty() => {
-            format!("{}… ({} bytes)", visible(start), bytes.len())
+        // A forger's change is often at the end.
+        Some((start, rest)) if rest.len() > END_SHOWN => {
+            let end = &rest[rest.len() - END_SHOWN..];
+            format!(
+                "{}…{} ({} bytes)",
+                visible(start),
+                visible(end),
+                bytes.len()
+            )
         }
         _ => visible(bytes),
     }

@@ -1,281 +1,159 @@
 //! One good request and several bad ones, and what each answer means.
 
-use std::time::{Duration, UNIX_EPOCH};
-
 use countersign::{
-    Error, Field, OwnedRequest, Registry, Signer, Verifier, conformance::TestKeys,
-    scheme::NonceUse, settings::SignerSettings,
+    Field, OwnedRequest, Signer,
+    conformance::_live::{Check, Courier},
+    scheme::NonceUse,
 };
 
 use super::{
-    endpoint::{Answer, Endpoint},
     refusal,
-    report::{Fault, Report},
+    report::{Answer, Fault, Report},
+    signed,
 };
-use crate::outcome::Fatal;
+use crate::{
+    client::{Client, reply},
+    outcome::Fatal,
+};
 
-/// This is longer than any window, and than the hour that a presigned URL lives.
-const STALE_BY: Duration = Duration::from_secs(2 * 3600);
-const MAX_PREFIX_SEGMENTS: usize = 4;
-
-pub struct Checks<'a> {
-    pub settings: &'a SignerSettings,
-    pub registry: &'a Registry,
-    pub keyless: Verifier,
+pub struct Checks {
+    pub courier: Courier,
+    pub client: Client,
     pub signer: Signer,
-    pub request: OwnedRequest,
-    pub endpoint: Endpoint,
+    pub has_mount_prefix: bool,
 }
 
-impl Checks<'_> {
-    pub fn run(&self, report: &mut Report) -> Result<(), Fatal> {
-        report.path = Some(self.path().into());
-        let genuine = self.signed_by(&self.signer)?;
-        let answer = self.endpoint.send(&genuine);
-        let fault = self.fault_in_signed(&answer, &genuine, report.is_connection_test)?;
+impl Checks {
+    /// A request after the first is tried only where those before it find no route.
+    pub fn run(&mut self, requests: Vec<OwnedRequest>, report: &mut Report) -> Result<(), Fatal> {
+        let mut attempts = Vec::new();
+        for request in requests {
+            let genuine = self.courier.signed(&request, None)?;
+            let answer = self.send(&genuine);
+            let has_no_route = answer.as_ref().is_ok_and(|it| it.finds_no_route());
+            attempts.push((request, genuine, answer));
+            if !has_no_route {
+                break;
+            }
+        }
+        let taken = attempts.iter().position(|(.., answer)| is_accepted(answer));
+        let (request, genuine, answer) = attempts.swap_remove(taken.unwrap_or(0));
+        report.path = Some(signed::path(&request).into());
+        let fault = match &answer {
+            Ok(reply) => signed::fault(self, &request, reply, report.is_connection_test)?,
+            Err(_) => None,
+        };
         report.outcome = match (&answer, &fault) {
             (Err(_), _) => "network",
             (Ok(_), None) => "ok",
-            (Ok(response), _) if matches!(response.status().as_u16(), 401 | 403) => "hmac_rejected",
+            (Ok(reply), _) if matches!(reply.status, 401 | 403) => "hmac_rejected",
             _ => "upstream_error",
         };
         report.add("signed", &answer, fault);
         // Refusals prove nothing about an endpoint that refuses everything.
-        if !is_accepted(&answer) {
-            return Ok(());
-        }
-        for (name, request, if_accepted) in self.bad_requests(genuine)? {
-            let answer = self.endpoint.send(&request);
-            let is_replay = name == "replayed";
-            let fault = match &answer {
-                Ok(response) if response.status().is_success() => {
-                    let is_acknowledged =
-                        is_replay && response.headers().contains_key("countersign-duplicate");
-                    (!is_acknowledged).then_some(if_accepted)
-                }
-                Ok(response)
-                    if response.status() == 402
-                        && name != "unsigned"
-                        && report.is_connection_test =>
-                {
-                    Some(Fault::new(
-                        "bad_signature_pays",
-                        "a bad signature falls through to the paywall; it must get 401, or a \
-                         wrong secret loses revenue in silence",
-                    ))
-                }
-                Ok(response) => refusal::fault(
-                    response.status(),
-                    self.vendors_status(&request, is_replay)?,
-                    is_replay,
-                ),
-                Err(_) => None,
-            };
-            report.add(name, &answer, fault);
+        if is_accepted(&answer) {
+            self.bad_requests(&request, &genuine, report);
         }
         Ok(())
     }
 
-    /// The status with which the scheme refuses a bad request. Any key will do, since a missing
-    /// signature and a stale time are found before a mismatch.
-    fn vendors_status(&self, bad: &OwnedRequest, is_replay: bool) -> Result<u16, Fatal> {
-        let key = TestKeys::new(self.keyless.spec(), "refusal")?.verifying;
-        let verifier = self.keyless.clone().with_keys([key])?;
-        let error = if is_replay {
-            Error::Replayed
-        } else {
-            verifier
-                .verify(&bad.as_request())
-                .err()
-                .unwrap_or(Error::Mismatch)
-        };
-        Ok(verifier.rejection(&error).status())
+    pub fn send(&mut self, request: &OwnedRequest) -> Answer {
+        self.client.exchange(request).map(reply)
     }
 
     fn bad_requests(
-        &self,
-        genuine: OwnedRequest,
-    ) -> Result<Vec<(&'static str, OwnedRequest, Fault)>, Fatal> {
-        let spec = self.keyless.spec();
-        let wrong_key = TestKeys::new(spec, "probe")?.signing;
-        let forger = self.settings.signer(self.registry, wrong_key)?;
-        let anything = |what| {
-            Fault::new(
-                "accepts_anything",
-                format!("the endpoint accepts anything: {what} got in"),
-            )
-        };
-        let mut requests = vec![(
-            "unsigned",
-            self.request.clone(),
-            anything("an unsigned request"),
-        )];
-        requests.push((
-            "tampered signature",
-            self.signed_by(&forger)?,
-            anything("a wrong signature"),
-        ));
-        if !genuine.body.is_empty() && self.covers(&genuine, Field::Body)? {
-            let mut tampered = self.signed_by(&self.signer)?;
-            tampered.body.push(b' ');
-            requests.push((
-                "tampered body",
-                tampered,
-                Fault::new(
-                    "accepts_tampered",
-                    "a changed body got in: verify the raw bytes",
-                ),
-            ));
+        &mut self,
+        request: &OwnedRequest,
+        genuine: &OwnedRequest,
+        report: &mut Report,
+    ) {
+        self.check(Check::Unsigned, request, report);
+        let checks_signatures = self.check(Check::Signature, request, report);
+        if request.body.is_empty() {
+            if checks_signatures {
+                self.check(Check::AddedBody, request, report);
+            }
+        } else if self.courier.covers(request, Field::Body) {
+            self.check(Check::Body, request, report);
         }
-        if let Some(window) = spec.window() {
-            let then = UNIX_EPOCH
-                .elapsed()?
-                .saturating_sub(window.saturating_add(STALE_BY));
-            let stale = self.signed_by(&self.signer.clone().with_clock(move || then))?;
-            requests.push((
-                "stale",
-                stale,
-                Fault::new(
-                    "accepts_stale",
-                    "a request signed hours ago got in: check the timestamp",
-                ),
-            ));
-        }
-        if matches!(
-            spec.nonce_use(),
-            Some(NonceUse::SingleUse | NonceUse::DeliveryId)
-        ) {
-            requests.push((
-                "replayed",
-                genuine,
-                Fault::new(
+        self.check(Check::Stale, request, report);
+        let nonce_use = self.courier.spec().nonce_use();
+        if matches!(nonce_use, Some(NonceUse::SingleUse | NonceUse::DeliveryId)) {
+            let answer = self.send(genuine);
+            let fault = answer.as_ref().ok().and_then(|reply| match reply.status {
+                200..300 if reply.is_duplicate => None,
+                200..300 => Some(Fault::new(
                     "accepts_replay",
                     "the same request got in twice: remember its nonce",
-                ),
-            ));
+                )),
+                402 if report.is_connection_test => Some(pays()),
+                status => refusal::fault(status, self.courier.status_for_replay(), true),
+            });
+            report.add("replayed", &answer, fault);
         }
-        Ok(requests)
     }
 
-    fn fault_in_signed(
-        &self,
-        answer: &Answer,
-        genuine: &OwnedRequest,
-        wants_json: bool,
-    ) -> Result<Option<Fault>, Fatal> {
-        let Ok(response) = answer else {
-            return Ok(None);
+    /// Sends a check's cases until one gets a wrong answer. It is false if one did.
+    fn check(&mut self, check: Check, request: &OwnedRequest, report: &mut Report) -> bool {
+        let name = match check {
+            Check::Unsigned => "unsigned",
+            Check::Signature => "tampered signature",
+            Check::Body | Check::AddedBody => "tampered body",
+            Check::Stale => "stale",
         };
-        let is_json = || serde_json::from_slice::<serde::de::IgnoredAny>(response.body()).is_ok();
-        Ok(Some(match response.status().as_u16() {
-            200..300 if wants_json && !is_json() => {
-                Fault::new("not_json", "the platform expects the answer to be JSON")
+        let mut first = None;
+        for (case, vendors_status, forged) in self.courier.forgeries(check, request) {
+            let answer = self.send(&forged);
+            let fault = match &answer {
+                Ok(reply) if reply.is_acceptance() => Some(accepted(check, &case)),
+                // Servers turn away a body on GET in many ways.
+                _ if check == Check::AddedBody => return true,
+                Ok(reply)
+                    if reply.status == 402
+                        && check != Check::Unsigned
+                        && report.is_connection_test =>
+                {
+                    Some(pays())
+                }
+                Ok(reply) => refusal::fault(reply.status, vendors_status, false)
+                    .map(|it| it.answered(&format!("{}, to {case}", self.courier.quote(reply)))),
+                Err(_) => None,
+            };
+            if fault.is_some() || answer.is_err() {
+                report.add(name, &answer, fault);
+                return false;
             }
-            200..300 => return Ok(None),
-            300..=399 => Fault::new(
-                "redirect",
-                "the endpoint redirects, and senders do not follow: register the final URL",
-            ),
-            402 => Fault::new(
-                "paywall_first",
-                "the paywall runs first: verify the signature before it, and let a valid one skip \
-                 it",
-            ),
-            404 => Fault::new("wrong_path", "wrong path: nothing is served there"),
-            405 => Fault::new(
-                "wrong_method",
-                "the route does not take this method: choose one with -X",
-            ),
-            415 => Fault::new(
-                "upstream_error",
-                "the route does not take this type of body: give one with -d, or set Content-Type with -H",
-            ),
-            401 | 403 => match self.prefix_mismatch(genuine)? {
-                Some(fault) => fault,
-                None => Fault::new(
-                    "signature_rejected",
-                    "a right signature is rejected: check the secret, the clock and the origin",
-                ),
-            },
-            _ => Fault::new("upstream_error", "the endpoint fails on a signed request"),
-        }))
-    }
-
-    /// Tests for a prefix mismatch, by signing the path with a prefix taken off or put on.
-    fn prefix_mismatch(&self, genuine: &OwnedRequest) -> Result<Option<Fault>, Fatal> {
-        if !self.covers(genuine, Field::Path)? {
-            return Ok(None);
+            first.get_or_insert(answer);
         }
-        let fault = |verified: String| {
-            let advice =
-                "verify the path that the sender signs, by setting or removing the mount prefix";
-            Ok(Some(Fault::new(
-                "prefix_mismatch",
-                format!("prefix mismatch: the endpoint verifies the path {verified}; {advice}"),
-            )))
-        };
-        let path = self.path();
-        let ends = path
-            .match_indices('/')
-            .map(|(at, _)| at)
-            .chain([path.len()])
-            .filter(|&end| end > 0 || self.settings.scheme.mount_prefix.is_some());
-        for prefix in ends.take(MAX_PREFIX_SEGMENTS).map(|end| &path[..end]) {
-            if is_accepted(
-                &self
-                    .endpoint
-                    .send(&self.signed_by(&self.signer.clone().with_mount_prefix(prefix)?)?),
-            ) {
-                return fault(if prefix.is_empty() {
-                    "whole".into()
-                } else {
-                    format!("without its prefix {prefix}")
-                });
-            }
+        if let Some(answer) = first {
+            report.add(name, &answer, None);
         }
-        let origin = self.request.as_request().origin().unwrap_or_default();
-        for prefix in ["/api", "/v1", "/api/v1"] {
-            let mut request = self.request.clone();
-            request.url.insert_str(origin.len(), prefix);
-            self.signer
-                .sign(&request.as_request())?
-                .apply_to(&mut request);
-            request
-                .url
-                .replace_range(origin.len()..origin.len() + prefix.len(), "");
-            if is_accepted(&self.endpoint.send(&request)) {
-                return fault(format!("with the prefix {prefix} before it"));
-            }
-        }
-        Ok(None)
-    }
-
-    fn signed_by(&self, signer: &Signer) -> Result<OwnedRequest, Fatal> {
-        let mut request = self.request.clone();
-        signer
-            .sign(&request.as_request())
-            .map_err(|error| format!("the request cannot be signed: {error}"))?
-            .apply_to(&mut request);
-        Ok(request)
-    }
-
-    fn covers(&self, signed: &OwnedRequest, field: Field) -> Result<bool, Fatal> {
-        Ok(self.keyless.transcript(&signed.as_request())?.covers(field))
-    }
-
-    fn path(&self) -> &str {
-        self.request
-            .as_request()
-            .target()
-            .split('?')
-            .next()
-            .filter(|path| !path.is_empty())
-            .unwrap_or("/")
+        true
     }
 }
 
-fn is_accepted(answer: &Answer) -> bool {
-    answer
-        .as_ref()
-        .is_ok_and(|response| response.status().is_success())
+fn accepted(check: Check, case: &str) -> Fault {
+    let (id, advice) = match check {
+        Check::Unsigned => ("accepts_anything", "refuse a request that has no signature"),
+        Check::Signature => (
+            "accepts_anything",
+            "demand a signature, and compare all of it",
+        ),
+        Check::Body => ("accepts_tampered", "verify the raw bytes"),
+        Check::AddedBody => ("accepts_tampered", "hash the body whatever the method is"),
+        Check::Stale => ("accepts_stale", "check the timestamp"),
+    };
+    Fault::new(id, format!("{case} got in: {advice}"))
+}
+
+fn pays() -> Fault {
+    Fault::new(
+        "bad_signature_pays",
+        "a bad signature falls through to the paywall; it must get 401, or a wrong secret loses \
+         revenue in silence",
+    )
+}
+
+pub fn is_accepted(answer: &Answer) -> bool {
+    answer.as_ref().is_ok_and(|reply| reply.is_acceptance())
 }

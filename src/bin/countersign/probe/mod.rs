@@ -1,19 +1,29 @@
 //! `countersign probe`.
 
 mod checks;
-mod endpoint;
-mod manifest;
 mod refusal;
 mod report;
+mod signed;
 
 use std::time::Duration;
 
-use endpoint::Endpoint;
-use report::Report;
+use checks::Checks;
+use countersign::{
+    OwnedRequest,
+    conformance::_live::Courier,
+    settings::{_reading::seconds, SignerSettings},
+};
+use report::{Fault, Report};
 
-use countersign::settings::{_reading::seconds, SignerSettings, VerifierSettings};
-
-use crate::{definitions::Definitions, keys::KeyArgs, outcome::Outcome, source::CurlFlags};
+use crate::{
+    client::Client,
+    definitions::Definitions,
+    event::{EventArgs, runner_for},
+    keys::KeyArgs,
+    manifest,
+    outcome::Outcome,
+    source::CurlFlags,
+};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -36,29 +46,52 @@ pub struct Args {
 }
 
 pub fn run(mut args: Args) -> Outcome {
-    let registry = args.definitions.registry_for(&mut args.settings.scheme)?;
-    let keyless = VerifierSettings::from(args.settings.scheme.clone()).verifier(&registry)?;
+    let (runner, registry) = runner_for(&mut args.settings, &args.definitions)?;
     let signer = args.settings.signer(&registry, args.keys.read_first()?)?;
-    let mut request = args.flags.request(&args.url)?.into_request_to_send()?;
-    let endpoint = Endpoint::new(&request.url, args.timeout)?;
-    let mut report = Report::new(keyless.spec());
+    let mut client = Client::new(&args.url, args.timeout)?;
+    let mut courier = Courier::new(&runner, signer.clone(), &args.url);
+    let mut report = Report::new(courier.spec());
 
-    let names_only_an_origin = matches!(request.as_request().target(), "" | "/");
-    if report.is_connection_test && names_only_an_origin {
-        let origin = request.url.trim_end_matches('/');
-        match manifest::first_path(&endpoint, origin, &mut report) {
-            Some(path) => request.url = format!("{origin}{path}"),
-            None => return report.print(args.json),
-        }
+    if report.is_connection_test
+        && let Some(reading) = manifest::read(&mut client, &args.url)
+    {
+        let missing = reading
+            .feed
+            .is_none()
+            .then(|| Fault::new("no_manifest", manifest::missing()));
+        let dropped = reading.dropped.map(|why| Fault::new("dropped_feed", why));
+        report.add("manifest", &reading.answer, dropped.or(missing));
+        let Some(feed) = reading.feed else {
+            report.outcome = if reading.answer.is_ok() {
+                "upstream_error"
+            } else {
+                "network"
+            };
+            return report.print(args.json);
+        };
+        courier = Courier::new(&runner, signer.clone(), &feed);
+        args.url = feed;
     }
-    checks::Checks {
-        settings: &args.settings,
-        registry: &registry,
-        keyless,
+
+    let is_chosen = args.flags.have_method() || args.flags.have_body();
+    let mut requests = EventArgs::from(args.flags).requests(&courier, &args.url, None)?;
+    if !is_chosen {
+        // An API gets a GET, which changes nothing. A webhook gets one only if it has no POST.
+        let mut get = OwnedRequest::clone(&requests[0]).with_body([]);
+        get.method = "GET".into();
+        get.remove_header("content-type");
+        requests = match requests.iter().find(|it| it.method == "GET") {
+            Some(usual) => vec![usual.clone()],
+            None => vec![requests.swap_remove(0), get],
+        };
+    }
+    let has_mount_prefix = args.settings.scheme.mount_prefix.is_some();
+    Checks {
+        courier,
+        client,
         signer,
-        request,
-        endpoint,
+        has_mount_prefix,
     }
-    .run(&mut report)?;
+    .run(requests, &mut report)?;
     report.print(args.json)
 }

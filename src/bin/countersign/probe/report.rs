@@ -1,13 +1,15 @@
 //! What a probe found.
 
-use countersign::scheme::Spec;
+use countersign::{conformance::_live::Reply, scheme::Spec};
 use serde_json::json;
 
-use super::endpoint::Answer;
 use crate::{
     outcome::Outcome,
     output::{Colour, print, print_json, print_line, visible},
 };
+
+/// The reply, or why there was none.
+pub type Answer = Result<Reply, String>;
 
 pub struct Report {
     scheme: String,
@@ -37,6 +39,11 @@ impl Fault {
             message: message.into(),
         }
     }
+
+    /// An endpoint's own words often name the cause.
+    pub fn answered(self, quote: &str) -> Self {
+        Self::new(self.id, format!("{}; the answer was {quote}", self.message))
+    }
 }
 
 impl Report {
@@ -53,9 +60,9 @@ impl Report {
     /// A request that got no answer is always a fault.
     pub fn add(&mut self, name: &'static str, answer: &Answer, fault: Option<Fault>) {
         self.checks.push(match answer {
-            Ok(response) => Check {
+            Ok(reply) => Check {
                 name,
-                status: Some(response.status().as_u16()),
+                status: Some(reply.status),
                 fault,
             },
             Err(reason) => Check {

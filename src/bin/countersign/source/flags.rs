@@ -39,10 +39,15 @@ pub struct CurlFlags {
 
 impl CurlFlags {
     pub fn are_given(&self) -> bool {
+        self.have_method() || !self.headers.is_empty() || self.have_body()
+    }
+
+    pub fn have_method(&self) -> bool {
         self.method.is_some()
-            || !self.headers.is_empty()
-            || !self.data.is_empty()
-            || self.data_binary.is_some()
+    }
+
+    pub fn have_body(&self) -> bool {
+        !self.data.is_empty() || self.data_binary.is_some()
     }
 
     pub fn request(&self, url: &str) -> Result<Capture, Fatal> {

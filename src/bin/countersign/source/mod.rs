@@ -5,7 +5,10 @@ mod capture;
 mod files;
 mod flags;
 
-use std::{io, path::PathBuf};
+use std::{
+    io,
+    path::{Path, PathBuf},
+};
 
 pub use capture::Capture;
 use countersign::request_file::{_text::is_url, RequestFile};
@@ -70,13 +73,17 @@ impl Source {
             )
             .into());
         }
-        let file = RequestFile::read(files::open(&self.input)?, self.entry)
-            .map_err(|error| format!("{name}: {}", naming_flags(&error)))?;
-        if let Some(caveat) = file.caveat() {
-            log(&format!("note: {caveat}"));
-        }
-        Ok(Capture::new(file, None))
+        open_file(&self.input, self.entry)
     }
+}
+
+pub fn open_file(path: &Path, entry: Option<usize>) -> Result<Capture, Fatal> {
+    let file = RequestFile::read(files::open(path)?, entry)
+        .map_err(|error| format!("{}: {}", files::name(path), naming_flags(&error)))?;
+    if let Some(caveat) = file.caveat() {
+        log(&format!("note: {caveat}"));
+    }
+    Ok(Capture::new(file, None))
 }
 
 /// The library's advice, in terms of this command's flags.

@@ -1,0 +1,102 @@
+//! The mistakes that show in which twist an implementation gets wrong, whatever the request is.
+
+use super::{
+    report::Kind,
+    twist::{Change, Distance, Garble},
+};
+use crate::{
+    ErrorCode,
+    explain::misreadings::{Suspect, suspect},
+};
+
+/// What a twist tests. One that implies another comes before it.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Lapse {
+    AnySignature,
+    MissingHeader,
+    WrongBit,
+    ShortSignature,
+    NotInItsEncoding,
+    NotAscii,
+    /// A signature of one character, or none.
+    Stub,
+    AnyTime,
+    AnyFutureTime,
+    Window,
+    WindowAhead,
+    /// Any other twist of the time.
+    OddTime,
+}
+
+impl Lapse {
+    pub fn of_change(change: Change) -> Option<Self> {
+        Some(match change {
+            Change::WrongKey => Self::AnySignature,
+            Change::Unsigned | Change::SignatureRemoved | Change::HeaderRemoved { .. } => {
+                Self::MissingHeader
+            }
+            Change::Flipped { .. } | Change::Several { right_at: 3.., .. } => Self::WrongBit,
+            Change::Cut { percent: 1.. } => Self::ShortSignature,
+            Change::Garbled(Garble::NotInItsEncoding) => Self::NotInItsEncoding,
+            Change::Garbled(Garble::NotAscii(_)) => Self::NotAscii,
+            Change::Cut { .. } | Change::Garbled(_) => Self::Stub,
+            Change::Timed { is_ahead, distance } => match (is_ahead, distance) {
+                (_, Distance::Overflowing) => Self::OddTime,
+                (false, Distance::FarOutside) => Self::AnyTime,
+                (true, Distance::FarOutside) => Self::AnyFutureTime,
+                (false, _) => Self::Window,
+                (true, _) => Self::WindowAhead,
+            },
+            Change::StaleWithFreshHeaders { .. } => Self::OddTime,
+            _ => return None,
+        })
+    }
+
+    /// The narrowest that would let in a vector with this verdict.
+    pub fn of_verdict(code: ErrorCode) -> Option<Self> {
+        Some(match code {
+            ErrorCode::MissingSignature => Self::MissingHeader,
+            ErrorCode::Malformed => Self::Stub,
+            ErrorCode::Stale => Self::Window,
+            ErrorCode::Future => Self::WindowAhead,
+            _ => return None,
+        })
+    }
+
+    /// Whether code that fails on this is bound to fail on the other too.
+    pub fn implies(self, other: Self) -> bool {
+        self == other
+            || match self {
+                Self::MissingHeader => other == Self::Stub,
+                Self::WrongBit | Self::ShortSignature | Self::NotInItsEncoding => {
+                    (self..=Self::Stub).contains(&other)
+                }
+                Self::AnyTime => other > self,
+                Self::AnyFutureTime => matches!(other, Self::WindowAhead | Self::OddTime),
+                Self::Window => other == Self::WindowAhead,
+                _ => false,
+            }
+    }
+
+    #[rustfmt::skip]
+    pub fn cause(self, kind: Kind) -> Option<Suspect> {
+        use Kind::*;
+        let (id, text) = match (kind, self) {
+            (Unsafe, Self::AnySignature) => ("no_check", "it does not check the signature, or goes on when the check fails"),
+            (Unsafe, Self::MissingHeader) => ("check_skipped", "it skips the check when a header is missing"),
+            (Unsafe, Self::WrongBit) => ("partial_comparison", "it compares only part of the signature"),
+            (Unsafe, Self::ShortSignature) => ("prefix_comparison", "it compares only as much as was sent, as `startsWith` does"),
+            (Unsafe, Self::AnyTime) => ("no_time_check", "it does not check how old a request is"),
+            (Unsafe, Self::AnyFutureTime) => ("no_future_check", "it sets no limit on a time in the future"),
+            (Unsafe, Self::Window | Self::WindowAhead) => ("longer_window", "its window is longer than this test's"),
+            (Incompatible, Self::Window | Self::WindowAhead) => ("shorter_window", "its window is shorter than this test's"),
+            (Crash, Self::AnySignature) => ("throws_on_mismatch", "it throws where it should refuse"),
+            (Crash, Self::MissingHeader) => ("throws_on_missing_header", "it throws when a header is missing"),
+            (Crash, Self::ShortSignature) => ("throws_on_length", "its comparison throws on another length, as `timingSafeEqual` does"),
+            (Crash, Self::NotInItsEncoding) => ("throws_on_encoding", "it throws when it cannot decode a signature"),
+            (Crash, Self::NotAscii) => ("throws_on_non_ascii", "its comparison throws on text that is not ASCII: compare bytes"),
+            _ => return None,
+        };
+        Some(suspect(id, text))
+    }
+}
