@@ -108,6 +108,8 @@ def quirks() -> Iterator[tuple[str, Case]]:
 
 def vector(scheme: str, case: Case) -> str:
     name, request, verdict, fields = case
+    if request.body.startswith("{"):
+        request = replace(request, headers={"Content-Type": "application/json"} | request.headers)
     described = {"method": request.method, "url": request.url, "headers": list(request.headers.items()), "body": request.body}
     base = {"scheme": scheme, "name": name, **mark(scheme, name), "secrets": [SCHEMES[scheme].secret], "now_ms": NOW * 1000}
     return json.dumps(base | {"request": described, "expect": verdict} | fields)

@@ -20,6 +20,7 @@ BY_NAME = {
     "an escape that the sender decodes": CHOICE + "we follow the vendor's docs, where its library decodes nothing",
     "no time in the body": CHOICE + "the time is required",
     "an id with a full stop": CHOICE + "an id may not hold the separator",
+    "the standard header names": CHOICE + "a sender uses one set of names, and Clerk's library reads only Svix's",
     "v1a": CHOICE + "the vendor's libraries do not verify Ed25519 signatures",
     "an HMAC keyed with the public key": "Our rule, which safety needs: a public key is never an HMAC key",
 }

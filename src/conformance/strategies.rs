@@ -96,6 +96,8 @@ pub fn bodies() -> impl Strategy<Value = (Option<&'static str>, Vec<u8>)> {
         4 => Just((None, Vec::new())),
         9 => json().prop_map(|text| (Some(JSON), text.into())),
         3 => queries().prop_map(|text| (Some(FORM), text.into())),
+        // Most vendors that send forms leave the odd ones open.
+        2 => select(&["a=1", "b=1&a=2"][..]).prop_map(|text| (Some(FORM), text.into())),
         4 => bytes.prop_map(|bytes| (Some("application/octet-stream"), bytes)),
     ]
 }

@@ -12,7 +12,7 @@ use super::{
 };
 use crate::{
     Field, OwnedRequest, Secret, Verifier,
-    crypto::Sink,
+    crypto::{Key, Sink},
     parse::{
         query,
         url::{split_origin, split_query},
@@ -55,6 +55,16 @@ const OF_CANONICALIZERS: &[Misreading] = &[
     (suspect("body_expanded", "it gives the body to `replace` or a template, which expands `$`"), |trial| {
         if trial.body.contains(&b'$') {
             edit_body(trial, |text| text.replace("$$", "$"));
+        }
+    }),
+    (suspect("body_cut", "it reads only the first 64 KiB of the body"), |trial| {
+        trial.body.to_mut().truncate(64 << 10);
+    }),
+    (suspect("form_blanks_dropped", "it drops the form's empty fields"), |trial| {
+        if trial.body.ends_with(b"=") || memchr::memmem::find(&trial.body, b"=&").is_some() {
+            edit_body(trial, |form| {
+                form.split('&').filter(|it| !it.ends_with('=')).collect::<Vec<_>>().join("&")
+            });
         }
     }),
     (suspect("body_trimmed", "it trims the body"), |trial| {
@@ -168,9 +178,13 @@ fn misread<'a>(trial: &Trial<'a>) -> impl Iterator<Item = (Suspect, Trial<'a>)> 
 /// `genuine`, with the signatures of the request as `misread` has it.
 fn signed_as(misread: &Trial<'_>, genuine: &OwnedRequest) -> Option<OwnedRequest> {
     let (scheme, keys) = (misread.verifier.scheme(), misread.keys());
-    let key = keys.last()?;
     let (stamp, signatures) = misread.with_view(|view| {
         let claim = scheme.first_claim(view).ok()?;
+        let is_wanted = |key: &&Key| {
+            (claim.signed_parts())
+                .all(|part| claim.signatures_for(part, key.algorithm).next().is_some())
+        };
+        let key = keys.iter().rfind(is_wanted)?;
         let sign = |part| {
             let mut transcript = scheme
                 .record_message(view, &claim, part, claim.form(part, 0))

@@ -215,3 +215,96 @@ fn no_process_outlives_a_signal() {
     assert_eq!(running.wait().unwrap().code(), Some(2));
     wait_until(|| !is_running(read_pid().trim()));
 }
+
+#[test]
+fn a_crash_keeps_the_exception_wherever_its_language_prints_it() {
+    let stack = "for n in $(seq 12); do echo \"    at frame$n ($(printf %080d 0))\"; done";
+    for script in [
+        format!(
+            "read -r line; {{ seq 5000; echo 'RangeError: lengths differ'; {stack}; }} >&2; exit 1"
+        ),
+        "read -r line; printf '\\nRangeError: lengths differ\\n#0 main\\n'; exit 1".into(),
+        "read -r line; echo \"$(printf %0900d 0) RangeError: lengths differ\"".into(),
+        "read -r line; echo 'RangeError: lengths differ' >&2; echo oops".into(),
+    ] {
+        let report = conform("--scheme github --cases 0 --json", &script).json();
+        let text = message(&report["findings"][0]);
+        assert!(
+            text.contains("RangeError: lengths differ"),
+            "{script}: {text}"
+        );
+    }
+}
+
+#[test]
+fn a_signers_finding_shows_what_it_was_given() {
+    let signs_nothing = r#"while read -r line; do case $line in
+      *'"op":"sign"'*) echo '{"request":{"method":"PUT","url":"/theirs"}}' ;; *) echo '{"unsupported":true}' ;; esac
+    done"#;
+    let ran = conform("--scheme starship --cases 5", signs_nothing);
+    let shown = "      body: `{\"a\":\"\"}`\n    it signed that as:\n      PUT /theirs\n";
+    assert!(
+        ran.out.contains("      POST /\n") && ran.out.contains(shown),
+        "{ran:?}"
+    );
+}
+
+#[test]
+fn accepted_findings_pass_and_a_bad_line_is_named() {
+    let accepting = |contents: &[u8]| {
+        let list = file(contents);
+        conform(
+            &format!(
+                "--scheme github --cases 20 --accept {}",
+                list.path().display()
+            ),
+            REFUSES,
+        )
+    };
+    let stored = fs::read(crate::support::project_file(
+        "tests/stored/accepted-findings.txt",
+    ))
+    .unwrap();
+    let ran = accepting(&stored);
+    assert!(
+        ran.code == 0 && ran.out.contains("failures: 0, differences: 0, accepted: 1"),
+        "{ran:?}"
+    );
+    assert_eq!(
+        ran.err,
+        "note: sign/query_sorted_as_numbers is accepted, but was not found\n"
+    );
+    assert_eq!(
+        accepting(&utf16("  id: verify/refuses_genuine\r\n")).code,
+        0
+    );
+    assert_eq!(accepting(b"verify/refuses_genuine+query").code, 1);
+    let ran = accepting(b"# why\nverify/refuses_genuine, sign/query\n");
+    assert!(
+        ran.code == 2 && ran.err.contains("line 2 is not one finding's id"),
+        "{ran:?}"
+    );
+}
+
+#[test]
+fn a_run_that_ends_early_fails_whatever_is_accepted_and_its_junit_holds_only_text() {
+    let (list, junit) = (file("verify/hangs"), file(""));
+    let flags = format!(
+        "--scheme github --timeout 0.1 --accept {}",
+        list.path().display()
+    );
+    let script = r"printf '</failure>&\033' >&2; sleep 9";
+    assert_eq!(conform(&flags, script).code, 1);
+    conform(
+        &format!(
+            "--scheme github --timeout 0.1 --junit {}",
+            junit.path().display()
+        ),
+        script,
+    );
+    let xml = fs::read_to_string(junit).unwrap();
+    assert!(
+        xml.contains(r"&lt;/failure&gt;&amp;\u{1b}") && xml.contains(r#"tests="2" failures="2""#),
+        "{xml}"
+    );
+}

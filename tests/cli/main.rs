@@ -6,6 +6,7 @@ mod certificate;
 mod commands;
 mod completions;
 mod conform;
+mod conform_url;
 mod deliveries;
 mod flags;
 #[path = "../support/folder.rs"]
@@ -25,6 +26,7 @@ mod redis_cluster;
 #[path = "../support/redis_server.rs"]
 mod redis_server;
 mod schemes;
+mod send;
 mod sending;
 mod serve;
 mod server;

@@ -132,7 +132,11 @@ fn each_miswiring_is_named() {
 #[test]
 fn a_missing_manifest_or_server_fails() {
     let ((down, _held), bare) = (dead_address(), serve(Router::new()));
-    for (address, fault) in [(down, "network"), (bare, "no_manifest")] {
+    for (address, fault) in [
+        (down, "network"),
+        (bare, "no_manifest"),
+        (bare, "give a feed's URL"),
+    ] {
         let ran = run(
             &format!("probe --scheme shadowfeed KEY http://{address}"),
             "",
@@ -215,5 +219,26 @@ fn a_definitions_own_status_is_a_refusal_unless_it_is_a_server_error() {
             ran.code == code && ran.out.contains(&status.to_string()),
             "{ran:?}"
         );
+    }
+}
+
+#[test]
+fn a_webhook_gets_a_post_and_a_get_only_if_it_has_no_other_route() {
+    use countersign::schemes::Stripe;
+    let layer = VerifyLayer::new(Verifier::new(Stripe, SECRET).unwrap());
+    let app = Router::new()
+        .route("/post", axum::routing::post(async || "{}"))
+        .route("/get", data());
+    let server = serve(app.layer(layer));
+    for (path, code, expected) in [
+        ("post", 0, "pass  tampered body"),
+        ("get", 0, "pass  stale"),
+        ("none", 1, "nothing is served there for POST"),
+    ] {
+        let ran = run(
+            &format!("probe --scheme stripe KEY http://{server}/{path}"),
+            "",
+        );
+        assert!(ran.code == code && ran.out.contains(expected), "{ran:?}");
     }
 }

@@ -1,5 +1,7 @@
 //! The runner, against implementations in this process.
 
+mod verdicts;
+
 use std::time::Duration;
 
 use base64::{Engine, engine::general_purpose::STANDARD};

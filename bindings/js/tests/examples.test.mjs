@@ -13,21 +13,28 @@ import Stripe from "stripe";
 import { BINARY, HERE, listening, program, running, SECRET, serve, sign } from "./servers.mjs";
 
 const example = (t, name, env) => running(t, process.execPath, [`examples/${name}.mjs`], { env });
-const probe = (scheme, ...words) =>
-  promisify(execFile)(BINARY, ["probe", "--scheme", scheme, "--secret-env=SECRET", ...words], { env: { SECRET } });
+const countersign = (subcommand, scheme, ...words) =>
+  promisify(execFile)(BINARY, [subcommand, "--scheme", scheme, "--secret-env=SECRET", ...words], { env: { SECRET } });
+const conform = (scheme, url) =>
+  countersign("conform", scheme, "--url", url).catch((it) => assert.fail(it.stdout + it));
 
 test("the Data-Contract app exports, and takes no captured export for a delete", async (t) => {
-  const { send, deliver } = await example(t, "data-contract", { DATA_CONTRACT_SECRET: SECRET });
+  const { url, send, deliver } = await example(t, "data-contract", { DATA_CONTRACT_SECRET: SECRET });
   const signed = sign("data-contract", "/data-contract/export", '{ "userId": "user-1" }', {
     headers: { "Content-Type": "application/json" },
   });
   assert.deepEqual((await deliver(signed)).json().data, { notes: ["Buy milk"] });
   assert.equal((await send("/data-contract/delete", signed.body, signed.headers)).status, 401);
+  await conform("data-contract", `${url}/data-contract/export`);
 });
 
-test("probe finds the Hono provider's feed in its manifest, and passes it", async (t) => {
+test("probe and conform find the Hono provider's feed in its manifest, and pass it", async (t) => {
   const { url } = await example(t, "shadowfeed-hono", { SHADOWFEED_PARTNER_SECRET: SECRET });
-  assert.equal(JSON.parse((await probe("shadowfeed", "--json", url)).stdout).path, "/feeds/whale-alerts");
+  assert.equal(
+    JSON.parse((await countersign("probe", "shadowfeed", "--json", url)).stdout).path,
+    "/feeds/whale-alerts",
+  );
+  await conform("shadowfeed", url);
 });
 
 test("before the x402-stacks paywall, a signed call is free, a bad one is refused and any other pays", async (t) => {
@@ -41,6 +48,7 @@ test("before the x402-stacks paywall, a signed call is free, a bad one is refuse
   const env = { SHADOWFEED_PARTNER_SECRET: SECRET, FACILITATOR_URL: facilitator.url, PAY_TO: "ST1", no_proxy: "*" };
   const feed = `${(await example(t, "shadowfeed-paywall", env)).url}/feeds/whale-alerts`;
   const signedWith = async (secret) => (await signedFetch(new Signer("shadowfeed", secret))(feed)).status;
+  await conform("shadowfeed", feed);
   const unpaid = await fetch(feed);
   assert.deepEqual([await signedWith(SECRET), await signedWith("wrong"), unpaid.status, calls], [200, 401, 402, []]);
 
@@ -64,7 +72,7 @@ test("a real build of the Next.js route accepts Stripe's delivery, and rejects a
   const [next, cwd] = [program("next/dist/bin/next"), join(HERE, "examples/next")];
   execFileSync(process.execPath, [next, "build"], { cwd, stdio: "pipe", encoding: "utf8" });
   const options = { cwd, env: { STRIPE_WEBHOOK_SECRET: SECRET } };
-  const { send } = await running(
+  const { url, send } = await running(
     t,
     process.execPath,
     [next, "start", "--hostname=127.0.0.1", "--port={port}"],
@@ -74,4 +82,5 @@ test("a real build of the Next.js route accepts Stripe's delivery, and rejects a
   const headers = { "Stripe-Signature": Stripe.webhooks.generateTestHeaderString({ payload, secret: SECRET }) };
   assert.deepEqual((await send("/api/stripe", payload, headers)).json(), { handled: "evt_1" });
   assert.equal((await send("/api/stripe", payload.replace("1", "2"), headers)).status, 401);
+  await conform("stripe", `${url}/api/stripe`);
 });

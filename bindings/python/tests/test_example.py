@@ -48,8 +48,9 @@ def test_a_signed_call_is_free_a_bad_one_is_refused_and_any_other_pays(provider)
     assert requests.get(feed, auth=Auth(Signer("shadowfeed", "wrong"))).status_code == 401
     assert requests.get(feed).status_code == 402
     assert requests.head(feed).status_code == 402
-    probe = [BINARY, "probe", "--scheme=shadowfeed", "--secret-env=SECRET", origin]
-    assert subprocess.run(probe, env=os.environ | {"SECRET": SECRET}).returncode == 0
+    for words in [["probe", origin], ["conform", "--url", origin]]:
+        command = [BINARY, *words, "--scheme=shadowfeed", "--secret-env=SECRET"]
+        assert subprocess.run(command, env=os.environ | {"SECRET": SECRET}).returncode == 0
     assert calls == []
 
     buyer = register_exact_evm_client(x402ClientSync(), EthAccountSigner(eth_account.Account.create()))

@@ -17,7 +17,7 @@ function withHeaders(request, added) {
   return { ...request, headers: [...kept, ...Object.entries(added)] };
 }
 
-// `verify` says whether one secret fits. `sign` returns the headers to add, and the URL if it changes.
+// `verify` says whether one secret fits. `sign`, if there is one, returns the headers to add, and the URL if it changes.
 export async function serve({ verify, sign }) {
   for await (const line of createInterface({ input: process.stdin })) {
     const { op, request, secrets, secret, nonce, now_ms: nowMs } = JSON.parse(line);
@@ -28,8 +28,9 @@ export async function serve({ verify, sign }) {
     };
     let answer = { unsupported: true };
     if (op === "verify") {
-      answer = { ok: secrets.some((candidate) => verify(incoming, candidate, nowMs)) };
-    } else if (op === "sign") {
+      answer = { ok: false };
+      for (const candidate of secrets) answer.ok ||= await verify(incoming, candidate, nowMs);
+    } else if (op === "sign" && sign) {
       const { headers, url = request.url } = sign(incoming, secret, nowMs, nonce);
       answer = { request: withHeaders({ ...request, url }, headers) };
     }

@@ -13,6 +13,8 @@ HERE = Path(__file__).resolve().parents[1]
 ROOT = HERE.parents[1]
 DEFAULT_BINARY = Path(os.environ.get("CARGO_TARGET_DIR") or "target") / "debug/countersign"
 BINARY = ROOT / (os.environ.get("COUNTERSIGN") or DEFAULT_BINARY)
+# It suits the schemes that take a secret as text, and Standard Webhooks too.
+ENVIRONMENT = os.environ | {"SECRET": "whsec_dGVzdC1zZWNyZXQtZm9yLWNvbmZvcm0=", "OTEL_SDK_DISABLED": "true"}
 
 
 @dataclass(frozen=True)
@@ -25,12 +27,16 @@ class Run:
         return [finding for finding in self.report["findings"] if finding["kind"] != "different"]
 
 
-def conform(scheme: str, *command: str | Path) -> Run:
-    arguments = [BINARY, "conform", "--scheme", scheme, "--json", "--", *command]
-    process = subprocess.run(arguments, capture_output=True, text=True, check=False)
+def countersign(subcommand: str, scheme: str, *words: str | Path) -> Run:
+    arguments = [BINARY, subcommand, "--scheme", scheme, "--json", *words]
+    process = subprocess.run(arguments, env=ENVIRONMENT, capture_output=True, text=True, check=False)
     if process.returncode not in (0, 1):
         raise AssertionError(f"{arguments} exited with {process.returncode}: {process.stderr}")
     return Run(process.returncode, json.loads(process.stdout))
+
+
+def conform(scheme: str, *command: str | Path) -> Run:
+    return countersign("conform", scheme, "--", *command)
 
 
 def conform_python(scheme: str, implementation: str) -> Run:
@@ -38,9 +44,9 @@ def conform_python(scheme: str, implementation: str) -> Run:
 
 
 class ConformTest(unittest.TestCase):
-    def assert_passes(self, run: Run) -> None:
+    def assert_passes(self, run: Run, operations: tuple[str, ...] = ("verify", "sign")) -> None:
         self.assertEqual(run.failures, [])
         self.assertEqual(run.exit_code, 0)
         self.assertIs(run.report["ok"], True)
-        self.assertEqual(run.report["operations"], ["verify", "sign"])
+        self.assertEqual(run.report["operations"], list(operations))
         self.assertGreater(run.report["cases"], 0)

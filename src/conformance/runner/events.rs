@@ -14,7 +14,7 @@ use crate::{
 /// so a sample can be parsed, and shown the same in each report.
 pub(super) const ID: &str = "5eed15eed15eed15eed15eed15eed15e";
 pub(super) const NUMBER: &str = "7100710071007";
-const UUID: &str = "5eed1000-5eed-4eed-8eed-5eed15eed100";
+pub(super) const UUID: &str = "5eed1000-5eed-4eed-8eed-5eed15eed100";
 
 type Headers = &'static [(&'static str, &'static str)];
 

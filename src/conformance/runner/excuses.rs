@@ -57,16 +57,28 @@ impl Vendor {
     pub fn on_unusual(&self, request: &OwnedRequest) -> Option<Reason> {
         let media_type = request.header("content-type").unwrap_or_default();
         let is_post_of = |wanted: &str| request.method == "POST" && media_type == wanted.as_bytes();
+        let is_plain_form = || is_post_of(query::FORM) && has_plain_pairs(&request.body);
         let is_usual = match self.traffic {
             Traffic::JsonPosts => is_post_of(JSON),
-            Traffic::JsonOrFormPosts => {
-                is_post_of(JSON) || is_post_of(query::FORM) && has_plain_pairs(&request.body)
-            }
+            Traffic::JsonOrFormPosts => is_post_of(JSON) || is_plain_form(),
+            Traffic::FormPosts => is_plain_form(),
             Traffic::Gets => request.method == "GET" && request.body.is_empty(),
             Traffic::UpperCaseMethods => !request.method.contains(char::is_lowercase),
             Traffic::Any => true,
         };
         (!is_usual).then_some("the vendor sends no such request")
+    }
+
+    /// Why a body may be overlooked on a request that was signed with none.
+    pub fn on_added_body(&self, forged: &OwnedRequest) -> Option<Reason> {
+        let as_post = OwnedRequest {
+            method: "POST".into(),
+            ..forged.clone()
+        };
+        (self
+            .on_unusual(&as_post)
+            .filter(|_| self.traffic != Traffic::Gets))
+        .map(|_| "frameworks hide a body of another type than the vendor's from the handler too")
     }
 
     pub fn on_changed_body(&self, forged: &OwnedRequest) -> Option<Reason> {

@@ -36,6 +36,8 @@ pub(super) struct Forge {
     pub vendor: Vendor,
     /// Each side of the window, the past first, if the user has stated it.
     pub stated_window: [Option<Duration>; 2],
+    /// How far past any limit on a time the user's code may go.
+    pub allowance: Option<Duration>,
     /// What a verifier must be told, as a vector's options.
     options: BTreeMap<String, Value>,
 }
@@ -67,6 +69,7 @@ impl Forge {
         Ok(Self {
             parties: Parties::new(&scheme, &vendor, settings)?,
             stated_window: [None; 2],
+            allowance: None,
             scheme,
             vendor,
             options,
@@ -81,8 +84,38 @@ impl Forge {
     pub fn state_window(&mut self, is_ahead: bool, window: Duration) {
         self.stated_window[usize::from(is_ahead)] = Some(window);
         self.vendor.window[usize::from(is_ahead)] = Bound::Rough;
-        if self.vendor.window[1] == Bound::Exact {
-            self.vendor.window[1] = Bound::Rough;
+        self.loosen_edges();
+    }
+
+    pub fn state_allowance(&mut self, allowance: Duration) {
+        self.allowance = Some(allowance);
+        self.loosen_edges();
+    }
+
+    /// Nobody says whether their own limit includes its end.
+    fn loosen_edges(&mut self) {
+        let sides = self.vendor.window.iter_mut();
+        sides
+            .filter(|it| **it == Bound::Exact)
+            .for_each(|it| *it = Bound::Rough);
+    }
+
+    /// Whether the user's window or allowance could change a vector's verdict.
+    pub fn outdates(&self, vector: &Vector, verdict: &Result<Verified, Error>) -> bool {
+        let has_own_window = self.stated_window != [None; 2];
+        match verdict {
+            Ok(verified) => {
+                let is_off = |time| millis(time).abs_diff(vector.now_ms) >= 1000;
+                has_own_window && verified.signed_at().is_some_and(is_off)
+            }
+            // A request may state a shorter life of its own, which no window lengthens.
+            Err(Error::Stale { skew, window, .. } | Error::Future { skew, window, .. }) => {
+                has_own_window && self.spec().window() == Some(*window)
+                    || self
+                        .allowance
+                        .is_some_and(|it| skew.saturating_sub(*window).as_secs() <= it.as_secs())
+            }
+            Err(_) => false,
         }
     }
 
@@ -229,7 +262,9 @@ impl Forge {
         };
         let signed_at = millis(verified.signed_at()?);
         let stated = self.stated_window[usize::from(is_ahead)].or(self.stated_window[0]);
-        let window = millis(stated.unwrap_or(self.spec().window()?));
+        let allowance = self.allowance.filter(|_| distance > Distance::AtTheEdge);
+        let window = stated.unwrap_or(self.spec().window()?);
+        let window = millis(window.saturating_add(allowance.unwrap_or_default()));
         let apart = distance.apart(window, if signed_at == NOW_MS { 1 } else { 1000 })?;
         Some(Timing {
             now_ms: match is_ahead {
@@ -302,6 +337,13 @@ impl Forge {
             .then_some("the change leaves the meaning of what is signed as it was")
             .or_else(if_taken)
             .or_else(|| if_in_body(vendor.on_changed_body(twisted)))
+            .or_else(|| {
+                if_in_body(
+                    vendor
+                        .on_added_body(twisted)
+                        .filter(|_| before.body.is_empty()),
+                )
+            })
             .or_else(|| vendor.on_field(field, &genuine.unsigned))
             .or_else(|| vendor.on_field(field, &altered(recipe, genuine.unsigned.clone())))
             .or_else(|| if_in_body(vendor.on_changed_spelling(&before.body, &twisted.body)))

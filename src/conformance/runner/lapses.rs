@@ -24,8 +24,11 @@ pub(super) enum Lapse {
     AnyFutureTime,
     Window,
     WindowAhead,
+    UnreadableTime,
     /// Any other twist of the time.
     OddTime,
+    Copy,
+    OldNonce,
 }
 
 impl Lapse {
@@ -47,7 +50,12 @@ impl Lapse {
                 (false, _) => Self::Window,
                 (true, _) => Self::WindowAhead,
             },
+            Change::TimeUnreadable => Self::UnreadableTime,
             Change::StaleWithFreshHeaders { .. } => Self::OddTime,
+            Change::Replayed {
+                is_signed_again: false,
+            } => Self::Copy,
+            Change::Replayed { .. } => Self::OldNonce,
             _ => return None,
         })
     }
@@ -71,7 +79,9 @@ impl Lapse {
                 Self::WrongBit | Self::ShortSignature | Self::NotInItsEncoding => {
                     (self..=Self::Stub).contains(&other)
                 }
-                Self::AnyTime => other > self,
+                Self::AnyTime => (self..=Self::OddTime).contains(&other),
+                Self::UnreadableTime => other == Self::OddTime,
+                Self::Copy => other == Self::OldNonce,
                 Self::AnyFutureTime => matches!(other, Self::WindowAhead | Self::OddTime),
                 Self::Window => other == Self::WindowAhead,
                 _ => false,
@@ -90,6 +100,8 @@ impl Lapse {
             (Unsafe, Self::AnyFutureTime) => ("no_future_check", "it sets no limit on a time in the future"),
             (Unsafe, Self::Window | Self::WindowAhead) => ("longer_window", "its window is longer than this test's"),
             (Incompatible, Self::Window | Self::WindowAhead) => ("shorter_window", "its window is shorter than this test's"),
+            (Unsafe, Self::Copy) => ("no_replay_check", "it does not remember the requests that it has let in"),
+            (Crash, Self::UnreadableTime) => ("throws_on_time", "it throws when it cannot read a time"),
             (Crash, Self::AnySignature) => ("throws_on_mismatch", "it throws where it should refuse"),
             (Crash, Self::MissingHeader) => ("throws_on_missing_header", "it throws when a header is missing"),
             (Crash, Self::ShortSignature) => ("throws_on_length", "its comparison throws on another length, as `timingSafeEqual` does"),

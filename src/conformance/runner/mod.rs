@@ -39,7 +39,7 @@ use sample::Sample;
 use vendor::{Traffic, Vendor};
 
 use super::{Failure, Vector, VectorFile, strategies, with_test_recipient};
-use crate::{IntoScheme, OwnedRequest, Registry, settings::SignerSettings};
+use crate::{IntoScheme, OwnedRequest, Registry, parse::query::FORM, settings::SignerSettings};
 
 /// Puts a scheme's vectors, and then generated cases, to an [`Implementation`].
 ///
@@ -119,6 +119,13 @@ impl Runner {
         self
     }
 
+    /// Lets the implementation accept a time that is this far past any limit, as code does that
+    /// allows for clocks that differ.
+    pub fn with_allowance(mut self, allowance: Duration) -> Self {
+        Arc::make_mut(&mut self.forge).state_allowance(allowance);
+        self
+    }
+
     /// Also runs those of a file's vectors that are for this scheme.
     pub fn with_vectors(mut self, file: &VectorFile) -> Self {
         let own = file
@@ -158,12 +165,17 @@ impl Runner {
 
     /// The smallest request that the vendor could send.
     fn plainest(&self) -> Sample {
-        let post = OwnedRequest::new("POST", "/")
-            .with_header("Content-Type", strategies::JSON)
-            .with_body(r#"{"a":""}"#);
+        let post = |media_type: &str, body: &str| {
+            let request = OwnedRequest::new("POST", "/").with_body(body);
+            request.with_header("Content-Type", media_type)
+        };
         let (request, slot) = match self.forge.vendor.traffic {
             Traffic::Gets => (OwnedRequest::new("GET", "/"), None),
-            _ => (post, Some(r#""a":""#.into())),
+            Traffic::FormPosts => (post(FORM, "a=1"), None),
+            _ => (
+                post(strategies::JSON, r#"{"a":""}"#),
+                Some(r#""a":""#.into()),
+            ),
         };
         Sample {
             request,

@@ -18,10 +18,9 @@ use super::{
     twist,
 };
 use crate::{
-    ErrorCode, OwnedRequest, Registry,
+    OwnedRequest, Registry,
     conformance::{Failure, Vector},
     scheme::Algorithm,
-    system::clock::millis,
 };
 
 /// Most schemes lack some kinds of case, and one of the user's own may sign hardly any request.
@@ -109,7 +108,10 @@ impl<'a> Run<'a> {
         };
         let vectors: Vec<_> = vectors.iter().map(|it| (it, other_algorithm(it))).collect();
         for &(vector, algorithm) in &vectors {
-            if forge.stated_window != [None; 2] && is_about_time(vector, &registry) {
+            let verdict = vector
+                .verifier(&registry)
+                .map(|it| it.verify(&vector.request.as_request()));
+            if verdict.is_ok_and(|it| forge.outdates(vector, &it)) {
                 continue;
             }
             if let Some(algorithm) = algorithm {
@@ -310,20 +312,4 @@ impl<'a> Run<'a> {
 
 fn name_of(vector: &Vector) -> String {
     format!("the vector {:?}", vector.name)
-}
-
-/// Whether another window could change a vector's verdict.
-fn is_about_time(vector: &Vector, registry: &Registry) -> bool {
-    let verdict = vector
-        .verifier(registry)
-        .map(|it| it.verify(&vector.request.as_request()));
-    match verdict {
-        Ok(Ok(verified)) => verified
-            .signed_at()
-            .is_some_and(|it| millis(it).abs_diff(vector.now_ms) >= 1000),
-        _ => matches!(
-            vector.expected_error,
-            Some(ErrorCode::Stale | ErrorCode::Future)
-        ),
-    }
 }

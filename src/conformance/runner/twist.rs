@@ -90,7 +90,7 @@ pub(super) enum Garble {
 }
 
 /// How far a signed time is from the clock.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
 pub(super) enum Distance {
     HalfTheWindow,
     WellInside,

@@ -54,6 +54,7 @@ pub(super) enum Traffic {
     #[default]
     JsonPosts,
     JsonOrFormPosts,
+    FormPosts,
     Gets,
     UpperCaseMethods,
     Any,
@@ -101,7 +102,7 @@ impl Vendor {
             "hubspot-v3" => Self { window: [Rough, Ours], differs_on_path_escapes: true, ..usual },
             "linear" => Self { window: [Rough, Rough], ..usual },
             "mailgun" => Self { traffic: JsonOrFormPosts, ..usual },
-            "mandrill" => Self { traffic: JsonOrFormPosts, samples: events::MANDRILL, ..usual },
+            "mandrill" => Self { traffic: FormPosts, samples: events::MANDRILL, ..usual },
             "meta" | "sentry" | "zoom" => Self { writes_json_again: true, ..usual },
             "mux" => Self { window: [Rough, Ours], takes_several_signatures: true, ..usual },
             "pagerduty" => Self { takes_several_signatures: true, ..usual },

@@ -23,7 +23,7 @@ def parameters(key: Key, algorithm: str = "ed25519") -> str:
 def choice_cases(sign: MessageSigner) -> list[Case]:
     lifetime = CHOICE + "a signature lasts 24 hours at most, which the draft only advises"
     for_a_year = replace(sign, lifetime=365 * DAY)
-    post = send(sign, replace(PAGE, method="POST", body=JSON_BODY))
+    post = send(sign, replace(PAGE, method="POST", body=JSON_BODY)).with_headers({"Content-Type": "application/json"})
     unsigned_body = BY_NAME["a body that is not covered"]
     return [
         Case("a long life, after 24 hours", for_a_year(PAGE, NOW - DAY).request, "ok", source=lifetime),

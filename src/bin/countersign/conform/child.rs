@@ -124,12 +124,11 @@ impl Child {
         how + &self.kill().await
     }
 
-    /// As [`finish`](Self::finish), but the answer quotes only what it went on to write.
+    /// Kills it, once it has had a moment to finish what it was writing. The answer quotes that.
     pub async fn last_words(mut self) -> String {
-        self.input = None;
         let mut rest = Vec::new();
         let mut output = (&mut self.output).take(MAX_ANSWER as u64);
-        let _ = timeout(GRACE, output.read_to_end(&mut rest)).await;
+        let _ = timeout(GRACE / 10, output.read_to_end(&mut rest)).await;
         let rest = match end_of(&rest) {
             none if none.is_empty() => none,
             text => format!("; its output ends:\n{text}"),

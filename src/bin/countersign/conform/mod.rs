@@ -56,12 +56,15 @@ pub struct Args {
     definitions: Definitions,
     #[command(flatten)]
     keys: KeyArgs,
-    /// How old a signed time your code takes, with any allowance, if that is not the scheme's window
+    /// How old a signed time your code takes, if that is not the scheme's window
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     window: Option<Duration>,
     /// How far in the future a signed time may be, if your code has its own limit for that
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     window_ahead: Option<Duration>,
+    /// How far past any limit on a time your code goes, to allow for clocks that differ
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    allowance: Option<Duration>,
     /// Also run this file's vectors for the scheme; repeat for several
     #[arg(long, value_name = "FILE", conflicts_with = "url")]
     vectors: Vec<PathBuf>,
@@ -128,6 +131,9 @@ fn report(args: &mut Args) -> Result<Report, Fatal> {
     }
     if let Some(window) = args.window_ahead {
         runner = runner.with_window_ahead(window);
+    }
+    if let Some(allowance) = args.allowance {
+        runner = runner.with_allowance(allowance);
     }
     if args.live.url.is_some() {
         if args.cases == Some(0) {

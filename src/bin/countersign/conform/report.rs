@@ -3,7 +3,7 @@
 use std::io;
 
 use countersign::{
-    OwnedRequest,
+    ErrorCode, OwnedRequest,
     conformance::{Finding, Kind, Report},
 };
 
@@ -104,12 +104,19 @@ pub fn lines(fault: &[&Finding]) -> Vec<String> {
             .map(|reason| format!("  allowed because {reason}")),
     );
     if finding.kind != Kind::Different {
-        if finding.id.ends_with("_window") {
-            lines.push("  if that is meant, state it with --window or --window-ahead".into());
+        let is_out_of_time = matches!(
+            finding.vector.expected_error(),
+            Some(ErrorCode::Stale | ErrorCode::Future)
+        );
+        if finding.id.ends_with("_window") || is_out_of_time && finding.cause.is_none() {
+            lines.push(
+                "  if that is meant, state it with --window, --window-ahead or --allowance".into(),
+            );
         }
         lines.push(format!("  id: {}", finding.id));
     }
-    if finding.is_accepted {
+    // An endpoint's requests are long, and all much alike.
+    if !finding.is_failure() && (finding.is_accepted || finding.answer.is_some()) {
         return lines;
     }
     lines.push(format!("  at {} ms:", finding.vector.now().as_millis()));

@@ -116,7 +116,7 @@ impl Checks {
                     Some(pays())
                 }
                 Ok(reply) => refusal::fault(reply.status, vendors_status, false)
-                    .map(|it| it.answered(&format!("{}, to {case}", self.courier.quote(reply)))),
+                    .map(|it| it.on(&case).answered(&self.courier.quote(reply))),
                 Err(_) => None,
             };
             if fault.is_some() || answer.is_err() {

@@ -40,6 +40,10 @@ impl Fault {
         }
     }
 
+    pub fn on(self, case: &str) -> Self {
+        Self::new(self.id, format!("on {case}, {}", self.message))
+    }
+
     /// An endpoint's own words often name the cause.
     pub fn answered(self, quote: &str) -> Self {
         Self::new(self.id, format!("{}; the answer was {quote}", self.message))

@@ -11,7 +11,7 @@ use crate::{
             NoAnswer,
             case::{Case, Recipe},
             edits::Edit,
-            events::{Event, with_fresh_ids},
+            events::{Event, UUID, with_fresh_ids},
             forge::Forge,
             genuine::Genuine,
             parties::NOW_MS,
@@ -29,13 +29,27 @@ use crate::{
 /// The most of each end of an answer that a report shows.
 const MAX_QUOTED: usize = 160;
 
+/// What the name of a header that holds a credential has in it.
+const CREDENTIALS: [&str; 7] = [
+    "auth",
+    "cookie",
+    "key",
+    "password",
+    "secret",
+    "signature",
+    "token",
+];
+const HIDDEN: &[u8] = b"[redacted]";
+
 /// Stands in for a vendor, towards one URL.
 pub struct Courier {
     pub(super) forge: Forge,
     signer: Signer,
     url: String,
-    /// The vendor only ever sends GET, or sends both that and POST.
+    /// The forge's vendor takes any traffic, and this is the real one's.
     traffic: Traffic,
+    /// The headers whose values a report must not show.
+    hidden: Vec<(String, Vec<u8>)>,
     /// No two requests have the same time in milliseconds, or one could be taken for a copy.
     last_ms: u64,
 }
@@ -69,6 +83,7 @@ impl Courier {
             signer,
             url: url.into(),
             traffic,
+            hidden: Vec::new(),
             last_ms: 0,
         }
     }
@@ -275,6 +290,17 @@ impl Courier {
         Ok(None)
     }
 
+    /// Takes credentials out of a request's headers. They are put back whenever it is signed.
+    pub(super) fn hide_credentials(&mut self, request: &mut OwnedRequest) {
+        for (name, value) in &mut request.headers {
+            let lower = name.to_ascii_lowercase();
+            if CREDENTIALS.iter().any(|it| lower.contains(it)) && value != UUID.as_bytes() {
+                self.hidden
+                    .push((name.clone(), std::mem::replace(value, HIDDEN.into())));
+            }
+        }
+    }
+
     pub(super) fn fresh_nonce(&self) -> Option<String> {
         self.signer.stamp(None).ok()?.random_nonce
     }
@@ -291,10 +317,16 @@ impl Courier {
 
     fn genuine(
         &self,
-        request: OwnedRequest,
+        mut request: OwnedRequest,
         now: u64,
         nonce: Option<&str>,
     ) -> Result<Genuine<'_>, Error> {
+        let mut hidden = self.hidden.iter();
+        for (name, value) in request.headers.iter_mut().filter(|(_, it)| it == HIDDEN) {
+            if let Some((_, real)) = hidden.find(|(its, _)| its == name) {
+                value.clone_from(real);
+            }
+        }
         let mut stamp = self.signer.stamp(nonce)?;
         // Left to itself, a scheme keeps the id that a saved request came with.
         stamp.chosen_nonce = stamp.chosen_nonce.or(stamp.random_nonce.clone());

@@ -27,12 +27,15 @@ pub trait Endpoint {
 
 /// Tests an endpoint with variations of whichever of `requests` it takes.
 pub fn run(
-    courier: Courier,
+    mut courier: Courier,
     endpoint: &mut dyn Endpoint,
-    requests: Vec<OwnedRequest>,
+    mut requests: Vec<OwnedRequest>,
     cases: usize,
     seed: u64,
 ) -> Result<Report, Failure> {
+    requests
+        .iter_mut()
+        .for_each(|it| courier.hide_credentials(it));
     let mut live = Live::new(courier, endpoint, cases);
     let survey = survey::of(&mut live, requests)?;
     let (forge, samples) = (live.courier.forge.clone(), survey.samples);

@@ -18,10 +18,10 @@ use crate::{
     scheme::NonceUse,
 };
 
-/// Besides its cases, an endpoint is sent at most this many requests to shrink and explain them.
+/// Findings are shrunk and explained only until this many requests have been sent.
 const MAX_INQUIRIES: usize = 500;
-/// And this many to learn what it takes, and to make sure of an answer.
-const MAX_OTHERS: usize = 100;
+/// Besides its cases, an endpoint is sent at most this many requests.
+const MAX_OTHERS: usize = MAX_INQUIRIES + 100;
 
 pub(super) struct Live<'a> {
     pub courier: Courier,
@@ -56,9 +56,16 @@ impl<'a> Live<'a> {
         let disliked = self.first_disliked.iter().map(|answer| {
             format!("some genuine cases got neither 2xx nor a signature's refusal, and are not counted; one got {answer}")
         });
-        disliked
-            .chain([format!("{} requests were sent", self.sent)])
-            .collect()
+        let limit = if self.is_spent() {
+            ", which is the limit"
+        } else {
+            ""
+        };
+        let sent = format!(
+            "{} requests were sent{limit}; a report shows each under a throwaway key and a fixed time",
+            self.sent
+        );
+        disliked.chain([sent]).collect()
     }
 
     /// Sends a request with one twist. `None` if the scheme has no such case.
@@ -162,8 +169,9 @@ impl<'a> Live<'a> {
         Ok(verdict(is_accepted))
     }
 
-    fn may_inquire(&self) -> bool {
-        self.sent < MAX_INQUIRIES.saturating_add(self.cases / 2)
+    /// One case may take up to four requests.
+    fn is_spent(&self) -> bool {
+        self.sent + 4 > self.cases.saturating_add(MAX_OTHERS)
     }
 }
 
@@ -186,10 +194,12 @@ impl Subject for Live<'_> {
             Change::BodyAdded { method } => method.is_none(),
             Change::Altered(edit) => !matches!(edit.field, Field::Method | Field::Origin),
             // The real clock moves on while a request is on its way.
-            Change::Timed { distance, .. } => !matches!(
-                distance,
-                Distance::AtTheEdge | Distance::JustOutside | Distance::SecondsOutside
-            ),
+            Change::Timed { distance, is_ahead } => match distance {
+                Distance::AtTheEdge | Distance::JustOutside | Distance::SecondsOutside => false,
+                // So many seconds ago was before 1970.
+                Distance::Overflowing => is_ahead,
+                _ => true,
+            },
             _ => true,
         };
         let path = split_query(&case.request().url).0;
@@ -202,7 +212,7 @@ impl Subject for Live<'_> {
     }
 
     fn ask(&mut self, case: &Case) -> Result<Answer, Stop> {
-        if self.sent >= self.cases.saturating_add(MAX_INQUIRIES + MAX_OTHERS) {
+        if self.is_spent() {
             return Err(Stop::Spent);
         }
         self.last = None;
@@ -235,10 +245,9 @@ impl Subject for Live<'_> {
         else {
             return Ok(Vec::new());
         };
-        let room = MAX_INQUIRIES.saturating_add(self.cases / 2);
         let (endpoint, sent) = (&mut *self.endpoint, &mut self.sent);
         let mut send = |request: &OwnedRequest| {
-            if *sent >= room {
+            if *sent >= MAX_INQUIRIES {
                 return Ok(None);
             }
             *sent += 1;
@@ -253,7 +262,7 @@ impl Subject for Live<'_> {
     }
 
     fn shrinking_steps(&self) -> usize {
-        if self.may_inquire() { 30 } else { 0 }
+        if self.sent < MAX_INQUIRIES { 30 } else { 0 }
     }
 
     fn quote(&self) -> Option<String> {

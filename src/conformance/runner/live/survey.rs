@@ -62,7 +62,8 @@ pub(super) fn of(live: &mut Live<'_>, requests: Vec<OwnedRequest>) -> Result<Sur
             Reception::NotTaken(reply) if reply.is_refusal(&refusal) && !is_redirect(&reply) => {
                 live.known.push((request.clone(), refusal));
                 let note = "the sample's signature is refused, so nothing else was tested: see that \
-                            the endpoint has this secret";
+                            the endpoint has this secret, or if its handler gives that answer too, \
+                            give a sample that it takes";
                 return Ok(Survey {
                     samples: vec![unvaried(request)],
                     is_accepted: false,
