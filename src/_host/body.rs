@@ -19,6 +19,8 @@ pub(super) struct Body {
     arrived: usize,
     has_ended: bool,
     was_taken: bool,
+    /// The Fetch API has no body for GET or HEAD, so a client can make one go missing.
+    may_be_withheld: bool,
 }
 
 impl Body {
@@ -32,6 +34,7 @@ impl Body {
             arrived: 0,
             has_ended: false,
             was_taken: false,
+            may_be_withheld: matches!(head.method, "GET" | "HEAD"),
         }
     }
 
@@ -73,6 +76,9 @@ impl Body {
         else {
             return;
         };
+        if self.may_be_withheld {
+            return;
+        }
         let cause = "body_already_read";
         if field == "the body" && self.was_taken {
             let reason = "Something read the body before the guard did, unless the client hung up.";

@@ -93,7 +93,7 @@ fn targets_arrive_as_they_were_signed_and_never_leave_the_url() {
     let (app, seen) = watched(guarded(Verifier::new(Starship, SECRET).unwrap()));
     assert_eq!(conform("--scheme starship --cases 600", app).code, 0);
     let seen = seen.lock().unwrap();
-    for odd in ["/in/a//b", "/in/./", "%2f", "?10=1&9=2"] {
+    for odd in ["/in/a//b", "%2520", "%2f", "?10=1&9=2"] {
         assert!(seen.iter().any(|it| it.contains(odd)), "{odd}");
     }
     for line in &*seen {

@@ -1,9 +1,10 @@
 // What `protect` does alike in each framework and runtime, on a real server.
 import assert from "node:assert/strict";
-import { spawnSync } from "node:child_process";
+import { execFile, spawnSync } from "node:child_process";
 import { createHash, randomUUID } from "node:crypto";
 import { join } from "node:path";
 import { test } from "node:test";
+import { promisify } from "node:util";
 
 import { Webhook } from "standardwebhooks";
 import Stripe from "stripe";
@@ -35,6 +36,14 @@ const CHECKS = {
       const words = ["probe", "--scheme", scheme, "--secret-env=SECRET", "-d", '{"a":1}', `${url}/${scheme}/a`];
       const run = spawnSync(BINARY, words, { env: { SECRET }, encoding: "utf8" });
       assert.equal(run.status, 0, run.stdout + run.stderr);
+    }
+  },
+
+  async "conform passes, with a body on GET and odd targets"({ url }) {
+    for (const scheme of ["shadowfeed", "starship"]) {
+      const words = ["conform", "--scheme", scheme, "--secret-env=SECRET", `--url=${url}/${scheme}/a`];
+      // This process must go on reading the server's log.
+      await promisify(execFile)(BINARY, words, { env: { SECRET } }).catch((it) => assert.fail(it.stdout + it));
     }
   },
 

@@ -50,6 +50,13 @@ def test_probe_passes(server, scheme):
     assert run.returncode == 0, run.stdout + run.stderr
 
 
+@pytest.mark.parametrize("scheme", ["shadowfeed", "starship"])
+def test_conform_passes_with_a_body_on_get_and_odd_targets(server, scheme):
+    command = [BINARY, "conform", "--scheme", scheme, "--secret-env=SECRET", f"--url={server.url}/{scheme}/a"]
+    run = subprocess.run(command, env=os.environ | {"SECRET": SECRET}, capture_output=True, text=True)
+    assert run.returncode == 0, run.stdout + run.stderr
+
+
 @pytest.mark.parametrize("body", [b"", b'{ "a" :1}\r\n', bytes(range(256)) * 4000], ids=["empty", "json", "large"])
 def test_the_handler_gets_the_very_bytes(server, body):
     answer = server.deliver(sign("stripe", "/stripe/a", body)).json()

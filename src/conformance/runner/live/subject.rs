@@ -184,12 +184,14 @@ fn verdict(is_accepted: bool) -> Answer {
 
 impl Subject for Live<'_> {
     fn takes(&self, case: &Case) -> bool {
-        let Some(Recipe { twist, .. }) = &case.recipe else {
+        let Some(Recipe { twist, request }) = &case.recipe else {
             return false;
         };
         let suits = match twist.change {
             // An endpoint has one key, and signs nothing.
             Change::Sign | Change::TwoKeys { .. } | Change::HeadersRepeated => false,
+            // That is an added body, under another name.
+            Change::Altered(edit) if edit.field == Field::Body => !request.body.is_empty(),
             // These could reach a handler that the user did not name.
             Change::BodyAdded { method } => method.is_none(),
             Change::Altered(edit) => !matches!(edit.field, Field::Method | Field::Origin),
@@ -204,8 +206,12 @@ impl Subject for Live<'_> {
         };
         let path = split_query(&case.request().url).0;
         let own = split_query(&self.known[0].0.url).0;
+        // Some servers resolve a dot segment before the app sees it, and `..` leads out of the URL.
         let is_below = |tail: &str| {
-            tail.starts_with('/') && !percent_decode_str(tail).decode_utf8_lossy().contains("..")
+            let decoded = percent_decode_str(tail).decode_utf8_lossy();
+            tail.starts_with('/')
+                && !decoded.contains("..")
+                && !decoded.split('/').any(|it| it == ".")
         };
         let tail = path.strip_prefix(own.trim_end_matches('/'));
         suits && (path == own || self.guards_below && tail.is_some_and(is_below))
