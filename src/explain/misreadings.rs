@@ -17,7 +17,7 @@ use crate::{
         query,
         url::{split_origin, split_query},
     },
-    scheme::{Piece, Stamp},
+    scheme::{Encoding, Piece, Stamp},
 };
 
 /// The implementation is asked about each mistake, so the rarest are left out.
@@ -36,6 +36,12 @@ pub(crate) const fn suspect(id: &'static str, text: &'static str) -> Suspect {
 
 pub(crate) const JSON_WRITTEN_AGAIN: Suspect =
     suspect("body_reserialized", "it hashes the JSON written again");
+
+/// It changes the signature's text, and not what is signed.
+const OTHER_ENCODING: Suspect = suspect(
+    "signature_encoding",
+    "it writes the signature in another encoding",
+);
 
 type Misreading = (Suspect, fn(&mut Trial<'_>));
 
@@ -76,6 +82,7 @@ const OF_CANONICALIZERS: &[Misreading] = &[
             trial.body = trial.body.trim_ascii().to_vec().into();
         }
     }),
+    (OTHER_ENCODING, |_| {}),
     (suspect("path_decoded", "it decodes the path"), |trial| {
         edit(trial, Field::Path, |path| percent_decode_str(path).decode_utf8_lossy().into());
     }),
@@ -137,7 +144,7 @@ pub(crate) fn applied_to(
     let request = genuine.as_request();
     let trial = Trial::new(verifier, &verifier.ring.secrets, &request);
     let signed_as = |(place, (suspect, misread))| {
-        let signed = signed_as(&misread, genuine)?;
+        let signed = signed_as(suspect, &misread, genuine)?;
         let is_changed = verifier.verify(&signed.as_request()).is_err();
         is_changed.then_some((place, suspect, signed))
     };
@@ -152,7 +159,8 @@ pub(crate) fn applied_at(
 ) -> Option<OwnedRequest> {
     let request = genuine.as_request();
     let trial = Trial::new(verifier, &verifier.ring.secrets, &request);
-    signed_as(&misread(&trial).nth(place)?.1, genuine)
+    let (suspect, misread) = misread(&trial).nth(place)?;
+    signed_as(suspect, &misread, genuine)
 }
 
 /// Text with every copy of these secrets blanked.
@@ -176,7 +184,11 @@ fn misread<'a>(trial: &Trial<'a>) -> impl Iterator<Item = (Suspect, Trial<'a>)> 
 }
 
 /// `genuine`, with the signatures of the request as `misread` has it.
-fn signed_as(misread: &Trial<'_>, genuine: &OwnedRequest) -> Option<OwnedRequest> {
+fn signed_as(
+    suspect: Suspect,
+    misread: &Trial<'_>,
+    genuine: &OwnedRequest,
+) -> Option<OwnedRequest> {
     let (scheme, keys) = (misread.verifier.scheme(), misread.keys());
     let (stamp, signatures) = misread.with_view(|view| {
         let claim = scheme.first_claim(view).ok()?;
@@ -216,6 +228,20 @@ fn signed_as(misread: &Trial<'_>, genuine: &OwnedRequest) -> Option<OwnedRequest
     let changes = scheme.changes_for(&misread.verifier.view(&request), &stamp, &signatures);
     let mut signed = genuine.clone();
     changes.ok()?.apply_to(&mut signed);
+    for (_, signature) in signatures.iter().filter(|_| suspect == OTHER_ENCODING) {
+        let [hex, base64] = [Encoding::Hex, Encoding::Base64].map(|it| it.encode(signature));
+        for (_, value) in &mut signed.headers {
+            let text = String::from_utf8_lossy(value);
+            let (old, new) = if text.contains(&hex) {
+                (&hex, &base64)
+            } else {
+                (&base64, &hex)
+            };
+            if text.contains(old) {
+                *value = text.replace(old, new).into();
+            }
+        }
+    }
     Some(signed)
 }
 
@@ -227,14 +253,14 @@ fn describe(cause: Cause) -> Option<Suspect> {
         Cause::PathPrefix => "it adds or drops a prefix of the path",
         Cause::TrailingSlash => "it adds or drops the path's final slash",
         Cause::Query => "it leaves out, adds or writes the query otherwise than the scheme does",
-        Cause::Origin => "it signs another origin",
+        Cause::Origin => "it signs another origin, perhaps its public one",
         Cause::MethodCase => "it does not put the method in upper case",
         Cause::BodyReserialized => JSON_WRITTEN_AGAIN.text,
         Cause::BodyLineEnding => "it changes the body's line endings or byte order mark",
         Cause::EmptyBodyHash => "it treats the empty body's hash in the other way",
         Cause::FieldOrder => "it signs the fields in another order",
         Cause::TimestampUnit => "it mixes up seconds and milliseconds",
-        Cause::SignatureEncoding => "it writes the signature in another encoding",
+        Cause::SignatureEncoding => OTHER_ENCODING.text,
         // The others happen on the way, or in someone's settings.
         _ => return None,
     };

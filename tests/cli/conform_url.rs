@@ -224,6 +224,7 @@ fn what_cannot_be_tested_exits_2_and_says_why() {
             run("conform --scheme github --url http://localhost/", ""),
             "--secret-env",
         ),
+        (run("conform --scheme github KEY", ""), "--url <URL>"),
         (
             run("conform --scheme github KEY -- true", ""),
             "cannot be used with",
@@ -234,4 +235,65 @@ fn what_cannot_be_tested_exits_2_and_says_why() {
             "{expected}: {ran:?}"
         );
     }
+}
+
+#[test]
+fn a_handlers_own_403_is_no_refused_signature_and_a_public_get_is_noted() {
+    let github = VerifyLayer::new(Verifier::new(GitHub, SECRET).unwrap());
+    let ran = conform(
+        "--scheme github",
+        Router::new()
+            .fallback(async || StatusCode::FORBIDDEN)
+            .layer(github),
+    );
+    assert!(
+        ran.code == 2 && ran.err.contains("the handler dislikes the event"),
+        "{ran:?}"
+    );
+
+    let starship = VerifyLayer::new(Verifier::new(Starship, SECRET).unwrap());
+    let route = post(async || "{}").layer(starship).get(async || "[]");
+    let ran = conform(
+        "--scheme starship --cases 9",
+        Router::new().route("/in", route),
+    );
+    assert!(
+        ran.code == 0
+            && ran
+                .out
+                .contains("note: GET was not tested, since it gets in"),
+        "{ran:?}"
+    );
+}
+
+#[test]
+fn a_placeholder_gives_a_new_id_wherever_the_handler_needs_one() {
+    let seen = Arc::new(Mutex::new(std::collections::HashSet::new()));
+    let once = async move |axum::Json(event): axum::Json<serde_json::Value>| {
+        let is_new = seen
+            .lock()
+            .unwrap()
+            .insert(event["order"]["id"].to_string());
+        if is_new {
+            StatusCode::OK
+        } else {
+            StatusCode::CONFLICT
+        }
+    };
+    let app = Router::new()
+        .fallback(once)
+        .layer(VerifyLayer::new(Verifier::new(GitHub, SECRET).unwrap()));
+    let ran = conform(r#"--scheme github -d {"order":{"id":"o_1"}}"#, app.clone());
+    assert!(
+        ran.code == 2 && ran.err.contains("write <id> in the body"),
+        "{ran:?}"
+    );
+    let ran = conform(
+        r#"--scheme github --cases 90 -d {"order":{"id":"o_<id>"}}"#,
+        app,
+    );
+    assert!(
+        ran.code == 0 && ran.out.contains("passed: 90 github cases of verify, "),
+        "{ran:?}"
+    );
 }

@@ -242,3 +242,24 @@ fn a_webhook_gets_a_post_and_a_get_only_if_it_has_no_other_route() {
         assert!(ran.code == code && ran.out.contains(expected), "{ran:?}");
     }
 }
+
+#[test]
+fn a_webhooks_copy_may_be_acknowledged_in_other_words() {
+    use countersign::{conformance::TestKeys, schemes::StandardWebhooks};
+    let key = TestKeys::new(&StandardWebhooks.spec(), "seed")
+        .unwrap()
+        .signing;
+    for (again, code) in [("duplicate", 0), ("done", 1)] {
+        let calls = std::sync::Arc::new(std::sync::atomic::AtomicUsize::new(0));
+        let handle = async move || match calls.fetch_add(1, std::sync::atomic::Ordering::Relaxed) {
+            0 => "done",
+            _ => again,
+        };
+        let sender = Sender::new(Verifier::new(StandardWebhooks, &key).unwrap());
+        let layer = VerifyLayer::new(sender.without_replay_check());
+        let server = serve(Router::new().fallback(handle).layer(layer));
+        let line = format!("probe --scheme standard-webhooks KEY http://{server}/");
+        let ran = finish(command(&line).env("TEST_SECRET", &key), "");
+        assert_eq!(ran.code, code, "{ran:?}");
+    }
+}

@@ -88,6 +88,9 @@ func starshipQueries(query, variant string) []string {
 		}
 		decoded = append(decoded, text)
 	}
+	if variant == "as-sent" {
+		decoded = sent
+	}
 	var forms []string
 	for _, pairs := range [][]string{sent, decoded} {
 		sort.SliceStable(pairs, func(i, j int) bool {

@@ -34,13 +34,13 @@ const paddle = (window) => (req) => {
   return Date.now() / 1000 - Number(time) <= window && equal(hmac(`${time}:`, bodyOf(req)), sent);
 };
 
-function shadowfeed({ remembers = true, path = (req) => req.originalUrl.split("?")[0] } = {}) {
+function shadowfeed({ remembers = ["GET", "POST"], path = (req) => req.originalUrl.split("?")[0] } = {}) {
   const seen = new Set();
   return (req) => {
     const [time, nonce, sent] = ["timestamp", "nonce", "signature"].map((name) => req.get(`x-sf-${name}`) ?? "");
     const hash = bodyOf(req).length ? createHash("sha256").update(bodyOf(req)).digest("hex") : "";
     const isSigned = equal(hmac([req.method, path(req), time, nonce, hash].join("\n")), sent);
-    const isNew = !(remembers && seen.has(nonce));
+    const isNew = !(remembers.includes(req.method) && seen.has(nonce));
     return isSigned && Math.abs(Date.now() / 1000 - Number(time)) <= 300 && isNew && seen.add(nonce);
   };
 }
@@ -64,6 +64,9 @@ const routes = {
     compare: (expected, sent) =>
       expected.length === sent.length && timingSafeEqual(Buffer.from(expected), Buffer.from(sent)),
   }),
+  "github/base64": github({
+    compare: (expected, sent) => equal(`sha256=${Buffer.from(expected.slice(7), "hex").toString("base64")}`, sent),
+  }),
   "github/optional": github({ isOptional: true }),
   "github/json-again": github({ read: orElse(rewritten) }),
   "github/trims": github({ read: (req) => bodyOf(req).toString().trim() }),
@@ -73,7 +76,10 @@ const routes = {
     isOptional: true,
   }),
   "github/another-secret": () => false,
+  "github/unset-secret": (req) =>
+    req.get("x-hub-signature-256") === `sha256=${createHmac("sha256", "").update(bodyOf(req)).digest("hex")}`,
   "stripe/right": stripe(),
+  "stripe/window-in-milliseconds": stripe({ window: 300_000 }),
   "stripe/json-again": stripe({ sign: (time, body) => hmac(`${time}.${orElse(rewritten)({ body })}`) }),
   "stripe/template": stripe({
     sign: (time, body) => hmac("{time}.{body}".replace("{time}", time).replace("{body}", `${body}`)),
@@ -83,7 +89,8 @@ const routes = {
   "paddle/right": paddle(5),
   "paddle/no-time-check": paddle(Infinity),
   "shadowfeed/right": shadowfeed(),
-  "shadowfeed/no-replay-check": shadowfeed({ remembers: false }),
+  "shadowfeed/no-replay-check": shadowfeed({ remembers: [] }),
+  "shadowfeed/replays-post": shadowfeed({ remembers: ["GET"] }),
   "shadowfeed/signs-query": shadowfeed({ path: (req) => req.originalUrl }),
 };
 

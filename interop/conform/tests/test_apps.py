@@ -18,6 +18,7 @@ RIGHT = [
 
 # Each planted fault's id in conform's report, and what probe makes of it, if it is among the few that probe tests.
 FAULTS = {
+    "express/github/base64": ("signature_encoding", "signature_rejected"),
     "express/github/counts-characters": ("throws_on_non_ascii", "not_refused"),
     "express/github/json-again": ("body_reserialized", "accepts_tampered"),
     "express/github/no-length-check": ("throws_on_length", "not_refused"),
@@ -26,11 +27,13 @@ FAULTS = {
     "express/github/trims": ("body_trimmed", "accepts_tampered"),
     "express/paddle/no-time-check": ("no_time_check", "accepts_stale"),
     "express/shadowfeed/no-replay-check": ("no_replay_check", "accepts_replay"),
+    "express/shadowfeed/replays-post": ("no_replay_check", None),
     "express/shadowfeed/signs-query": ("query", None),
     "express/stripe/first-signature": ("refuses_several_signatures", None),
     "express/stripe/json-again": ("body_reserialized", "signature_rejected"),
     "express/stripe/long-window": ("longer_window", None),
     "express/stripe/template": ("body_expanded", None),
+    "express/stripe/window-in-milliseconds": ("no_time_check", "accepts_stale"),
     "fastapi/shadowfeed/decodes-path": ("path_decoded", None),
     "fastapi/shadowfeed/raises-in-middleware": ("throws_on_mismatch", "not_refused"),
     "fastapi/shadowfeed/skips-get-body": ("body_left_out", "accepts_tampered"),
@@ -42,6 +45,7 @@ FAULTS = {
     "go/shopify/first-chunk": ("body_cut", None),
     "go/shopify/half": ("partial_comparison", "accepts_anything"),
     "go/shopify/only-logs": ("no_check", "accepts_anything"),
+    "go/starship/as-sent": ("one_spelling", None),
     "go/starship/ksort": ("query_sorted_as_numbers", None),
 }
 
@@ -89,12 +93,13 @@ class Apps(ConformTest):
     def test_one_fault_does_not_hide_the_next(self) -> None:
         run = self.aim("conform", "express/github/three-faults")
         self.assertEqual(ids(run), {"body_reserialized", "check_skipped", "prefix_comparison"})
+        self.assertEqual(ids(self.aim("conform", "express/github/unset-secret")), {"empty_key", "refuses_genuine"})
 
     def test_probe_blames_only_what_can_be_at_fault_and_shows_the_answer(self) -> None:
         for route, ending in [
             ("express/github/another-secret", "check the secret; the answer was 400 bad signature"),
             ("express/stripe/json-again", "it hashes the JSON written again; the answer was 400 bad signature"),
-            ("express/stripe/strict", "give one that it takes with -d; the answer was 400 unknown event"),
+            ("express/stripe/strict", "give one that it takes with -d and -H; the answer was 400 unknown event"),
         ]:
             with self.subTest(route):
                 self.assertRegex(first_fault(self.aim("probe", route))["message"], f"{ending}$")

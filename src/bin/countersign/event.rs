@@ -37,7 +37,7 @@ pub struct EventArgs {
     #[arg(long, value_name = "N")]
     entry: Option<usize>,
     #[command(flatten)]
-    pub flags: CurlFlags,
+    flags: CurlFlags,
 }
 
 /// The runner for these settings, and the registry that has their scheme.
@@ -58,6 +58,10 @@ pub fn runner_for(
 }
 
 impl EventArgs {
+    pub fn is_chosen(&self) -> bool {
+        self.event.is_some() || self.flags.have_method() || self.flags.have_body()
+    }
+
     /// The request that the user chose, or else a built-in sample of each method that the vendor
     /// uses. Each is unsigned, and goes to `url`'s origin.
     pub fn requests(
@@ -72,7 +76,14 @@ impl EventArgs {
         let described = self.flags.request(url)?.into_request_to_send()?;
         let mut requests = match (saved, &self.event) {
             (Some(path), _) => {
-                let capture = open_file(path, self.entry)?.without_exported_length();
+                let capture = open_file(path, self.entry)
+                    .map_err(|error| match error.to_string() {
+                        text if text.contains("its first line") => {
+                            format!("{text}; to send a body alone, use --data-binary @FILE").into()
+                        }
+                        _ => error,
+                    })?
+                    .without_exported_length();
                 vec![readdressed(
                     courier.unsigned(capture.into_request_to_send()?),
                     &described,

@@ -49,6 +49,9 @@ pub fn run(mut args: Args) -> Outcome {
     let signer = args.settings.signer(&registry, args.keys.read_first()?)?;
     let mut client = Client::new(&args.to, args.timeout)?;
     let mut courier = Courier::new(&runner, signer, &args.to);
+    if args.nonce.is_some() && courier.spec().nonce_use().is_none() {
+        return Err("--nonce is no use, since the scheme has none; for a retry, send one body twice with -d".into());
+    }
     let requests = args
         .event
         .requests(&courier, &args.to, args.saved.as_deref())?;

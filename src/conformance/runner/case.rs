@@ -104,3 +104,31 @@ impl Case {
             .map_or(&self.vector.request, |it| &it.request)
     }
 }
+
+/// What the code under test made of a case.
+#[derive(Clone)]
+pub(super) enum Answer {
+    Unsupported,
+    /// The text continues a sentence that starts with "it".
+    Crashed(String),
+    Verdict {
+        is_accepted: bool,
+        error: Option<String>,
+    },
+    Signed {
+        request: OwnedRequest,
+        canonical: Option<Vec<u8>>,
+    },
+}
+
+impl Answer {
+    pub fn is_acceptance(&self) -> bool {
+        matches!(
+            self,
+            Self::Verdict {
+                is_accepted: true,
+                ..
+            }
+        )
+    }
+}

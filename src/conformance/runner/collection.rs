@@ -9,7 +9,10 @@ use super::{
     sample::is_json,
     twist::Change,
 };
-use crate::explain::misreadings::{JSON_WRITTEN_AGAIN, Suspect};
+use crate::explain::{
+    Cause,
+    misreadings::{JSON_WRITTEN_AGAIN, Suspect},
+};
 
 /// A group's failures are shrunk until this many in a row show nothing new.
 const MAX_FRUITLESS: usize = 6;
@@ -209,6 +212,7 @@ impl Fault {
                 self.cause.is_none() && self.lapse.is_none(),
                 self.lapse.is_none(),
                 self.lapse,
+                self.cause != Some(JSON_WRITTEN_AGAIN),
             ),
             (
                 parts.map(|it| it.iter().filter(|&&part| part).count()),
@@ -247,8 +251,10 @@ impl Fault {
         if self.lapse == Some(Lapse::AnySignature) && self.is_of_any_request() {
             return theirs.vector.expected_error.is_some();
         }
-        if !other.example.suspects.is_empty() {
-            return false;
+        let writes_json_again = self.cause == Some(JSON_WRITTEN_AGAIN);
+        if let Some(cause) = other.cause.filter(|_| !other.example.suspects.is_empty()) {
+            // A JSON parser drops a byte order mark too.
+            return writes_json_again && cause.id == Cause::BodyLineEnding.as_str();
         }
         let needs_no_more = other.example.parts().map_or(parts == [false; 3], |others| {
             parts
@@ -261,7 +267,7 @@ impl Fault {
             .zip(other.lapse)
             .is_some_and(|(it, other)| it.implies(other));
         // Code that parses the body fails on whatever is not JSON, with no signature to tell why.
-        let needs_json = self.cause == Some(JSON_WRITTEN_AGAIN) && !is_json(&theirs.request.body);
+        let needs_json = writes_json_again && !is_json(&theirs.request.body);
         self.is_of_any_request() || needs_json || needs_no_more && (is_of_one_group || implies)
     }
 

@@ -149,3 +149,12 @@ pub(super) fn replaced(body: &[u8], old: &[u8], new: &[u8]) -> Vec<u8> {
         None => body.into(),
     }
 }
+
+pub(super) fn replaced_all(text: &[u8], old: &[u8], new: &[u8]) -> Vec<u8> {
+    let (mut changed, mut copied) = (Vec::new(), 0);
+    for at in memchr::memmem::find_iter(text, old) {
+        changed.extend([&text[copied..at], new].concat());
+        copied = at + old.len();
+    }
+    [&changed, &text[copied..]].concat()
+}

@@ -1,6 +1,6 @@
 //! Made-up events in each vendor's shape, and the unsigned headers that come with them.
 
-use super::edits::replaced;
+use super::edits::replaced_all;
 use crate::{
     OwnedRequest,
     conformance::strategies::JSON,
@@ -111,9 +111,7 @@ pub(super) fn with_fresh_ids(mut request: OwnedRequest) -> OwnedRequest {
         request.url = request.url.replace(mark, &id);
         let values = request.headers.iter_mut().map(|(_, value)| value);
         for text in values.chain([&mut request.body]) {
-            while memchr::memmem::find(text, mark.as_bytes()).is_some() {
-                *text = replaced(text, mark.as_bytes(), id.as_bytes());
-            }
+            *text = replaced_all(text, mark.as_bytes(), id.as_bytes());
         }
     }
     request

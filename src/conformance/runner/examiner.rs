@@ -3,18 +3,25 @@
 use std::collections::BTreeMap;
 
 use super::{
-    case::{Case, Operation, Recipe},
+    case::{Answer, Case, Operation, Recipe},
+    edits::replaced,
     excuses::WRITES_JSON_AGAIN,
     forge::Forge,
     judge::judge,
+    lapses::Lapse,
     report::{Finding, Kind},
     sample::{Sample, Spelling, Variation},
     twist::Change,
 };
 use crate::{
-    OwnedRequest, Registry, Verifier,
-    explain::misreadings::{self, JSON_WRITTEN_AGAIN, Suspect},
+    Registry, Verifier,
+    explain::misreadings::{self, JSON_WRITTEN_AGAIN, Suspect, suspect},
 };
+
+const ONE_FORM: Suspect = suspect(
+    "one_spelling",
+    "it takes only one of the two spellings of the URL that the vendor signs, such as a query as sent and decoded",
+);
 
 /// The code under test: an adapter, or a running endpoint.
 pub(super) trait Subject {
@@ -41,33 +48,6 @@ pub(super) trait Subject {
     }
 
     fn progress(&mut self, _done: usize, _total: usize) {}
-}
-
-#[derive(Clone)]
-pub(super) enum Answer {
-    Unsupported,
-    /// The text continues a sentence that starts with "it".
-    Crashed(String),
-    Verdict {
-        is_accepted: bool,
-        error: Option<String>,
-    },
-    Signed {
-        request: OwnedRequest,
-        canonical: Option<Vec<u8>>,
-    },
-}
-
-impl Answer {
-    pub fn is_acceptance(&self) -> bool {
-        matches!(
-            self,
-            Self::Verdict {
-                is_accepted: true,
-                ..
-            }
-        )
-    }
 }
 
 /// Why a run ends before its last case.
@@ -153,12 +133,29 @@ impl<'a> Examiner<'a> {
         };
         let mut suspects = match (finding.kind, &finding.signed) {
             (Kind::Incompatible, Some(signed)) => misreadings::behind(&verifier, signed),
+            (Kind::Incompatible, None) if self.accepts_other_form(case)? => vec![ONE_FORM],
             (Kind::Incompatible, None) => self.subject.misreadings_it_accepts(&verifier, case)?,
+            // A twist that is its own explanation may look like a misreading too.
+            (Kind::Unsafe, _) if case.change().and_then(Lapse::of_change).is_some() => Vec::new(),
             (Kind::Unsafe, _) => misreadings::behind(&verifier, &finding.request),
             _ => Vec::new(),
         };
         suspects.dedup();
         Ok(suspects)
+    }
+
+    /// Whether it accepts a refused request once that is signed over the scheme's other spelling.
+    fn accepts_other_form(&mut self, refused: &Case) -> Result<bool, Stop> {
+        let (Some(recipe), Some(Change::Genuine { form })) = (&refused.recipe, refused.change())
+        else {
+            return Ok(false);
+        };
+        match self.case(&recipe.with_change(Change::Genuine { form: 1 - form })) {
+            Some(other) if other.request() != refused.request() => {
+                Ok(self.subject.ask(&other)?.is_acceptance())
+            }
+            _ => Ok(false),
+        }
     }
 
     fn verifier_of(&self, case: &Case) -> Option<Verifier> {
@@ -176,7 +173,7 @@ impl<'a> Examiner<'a> {
             spelling: Spelling::Spaced,
             ..Variation::default()
         });
-        request.body = super::edits::replaced(&request.body, b": ", b" :  ");
+        request.body = replaced(&request.body, b": ", b" :  ");
         let change = match operation {
             Operation::Verify => Change::GENUINE,
             Operation::Sign => Change::Sign,

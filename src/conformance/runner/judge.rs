@@ -1,8 +1,7 @@
 //! Whether an answer is right, and if not, what kind of finding it is.
 
 use super::{
-    case::Case,
-    examiner::Answer,
+    case::{Answer, Case},
     parties::Parties,
     report::{Finding, Kind},
 };

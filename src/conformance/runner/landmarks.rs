@@ -70,9 +70,6 @@ fn of_signatures() -> Vec<Change> {
             distance,
         }));
         changes.extend([
-            Replayed {
-                is_signed_again: flag,
-            },
             HeaderCase { is_upper: flag },
             TwoKeys {
                 other_at: flag.into(),
@@ -112,10 +109,17 @@ fn genuine() -> impl Iterator<Item = Variation> {
         .chain(tails)
 }
 
+/// The cases that each sample gets, since an app may treat each method in its own way.
 fn of_contents() -> Vec<(Change, Variation)> {
     let plain = |change| (change, Variation::default());
     let edit = |field, choice| Change::Altered(Edit::new(field, choice));
     let mut cases = vec![
+        plain(Change::Replayed {
+            is_signed_again: false,
+        }),
+        plain(Change::Replayed {
+            is_signed_again: true,
+        }),
         plain(Change::BodyAdded { method: None }),
         plain(Change::BodyAdded {
             method: Some("GET"),

@@ -13,6 +13,7 @@ use crate::{
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Lapse {
     AnySignature,
+    EmptyKey,
     MissingHeader,
     WrongBit,
     ShortSignature,
@@ -35,6 +36,7 @@ impl Lapse {
     pub fn of_change(change: Change) -> Option<Self> {
         Some(match change {
             Change::WrongKey => Self::AnySignature,
+            Change::EmptyKey => Self::EmptyKey,
             Change::Unsigned | Change::SignatureRemoved | Change::HeaderRemoved { .. } => {
                 Self::MissingHeader
             }
@@ -92,7 +94,8 @@ impl Lapse {
     pub fn cause(self, kind: Kind) -> Option<Suspect> {
         use Kind::*;
         let (id, text) = match (kind, self) {
-            (Unsafe, Self::AnySignature) => ("no_check", "it does not check the signature, or goes on when the check fails"),
+            (Unsafe, Self::AnySignature) => ("no_check", "it does not check the signature, goes on when that fails, or refuses with a 2xx"),
+            (Unsafe, Self::EmptyKey) => ("empty_key", "its key is empty, as from a variable that is not set"),
             (Unsafe, Self::MissingHeader) => ("check_skipped", "it skips the check when a header is missing"),
             (Unsafe, Self::WrongBit) => ("partial_comparison", "it compares only part of the signature"),
             (Unsafe, Self::ShortSignature) => ("prefix_comparison", "it compares only as much as was sent, as `startsWith` does"),

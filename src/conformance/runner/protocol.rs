@@ -5,8 +5,8 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::{
-    case::{Case, Operation},
-    examiner::{Answer, Stop, Subject},
+    case::{Answer, Case, Operation},
+    examiner::{Stop, Subject},
 };
 use crate::{
     Verifier,

@@ -67,13 +67,17 @@ impl LiveArgs {
         let requests = self
             .event
             .requests(&courier, &url, self.sample.as_deref())?;
-        Ok(_live::run(
-            courier,
-            &mut client,
-            requests,
-            cases.unwrap_or(_live::CASES),
-            seed,
-        )?)
+        let others = courier.other_events();
+        let cases = cases.unwrap_or(_live::CASES);
+        let mut report = _live::run(courier, &mut client, requests, cases, seed)?;
+        if !others.is_empty() && self.sample.is_none() && !self.event.is_chosen() {
+            let note = format!(
+                "one sample was varied; --event names another: {}",
+                others.join(", ")
+            );
+            report.notes.insert(0, note);
+        }
+        Ok(report)
     }
 }
 

@@ -48,7 +48,7 @@ const OF_AN_APP: [&str; 12] = [
 ];
 
 #[derive(clap::Args)]
-#[command(mut_group("key", |group| group.required(false)))]
+#[command(mut_group("key", |group| group.required(false).requires("url")))]
 pub struct Args {
     #[command(flatten)]
     settings: SignerSettings,
@@ -90,7 +90,7 @@ pub struct Args {
     #[arg(long)]
     json: bool,
     /// The program to test, and its arguments. It answers each line of JSON with one line
-    #[arg(last = true, required_unless_present = "url", conflicts_with_all = OF_AN_APP, value_name = "COMMAND")]
+    #[arg(last = true, required_unless_present_any = ["url", "key"], conflicts_with_all = OF_AN_APP, value_name = "COMMAND")]
     command: Vec<OsString>,
     #[command(flatten)]
     live: LiveArgs,
@@ -134,6 +134,22 @@ fn report(args: &mut Args) -> Result<Report, Fatal> {
     }
     if let Some(allowance) = args.allowance {
         runner = runner.with_allowance(allowance);
+    }
+    let states_a_limit = args
+        .window
+        .or(args.window_ahead)
+        .or(args.allowance)
+        .is_some();
+    if states_a_limit
+        && args
+            .settings
+            .scheme
+            .scheme(&registry)?
+            .spec()
+            .window()
+            .is_none()
+    {
+        log("note: the scheme signs no time, so no window is tested");
     }
     if args.live.url.is_some() {
         if args.cases == Some(0) {

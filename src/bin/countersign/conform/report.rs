@@ -27,8 +27,8 @@ pub fn print(report: &Report) -> io::Result<()> {
     for note in &report.notes {
         print_line(&format!("note: {note}"))?;
     }
-    if report.is_cut_short && report.notes.is_empty() {
-        print_line("The run ended early, after a hang or too many crashes.")?;
+    if report.is_cut_short {
+        print_line("The run ended early, so mend what it found and run it again.")?;
     }
     print_line(&summary(report))
 }
@@ -113,10 +113,13 @@ pub fn lines(fault: &[&Finding]) -> Vec<String> {
                 "  if that is meant, state it with --window, --window-ahead or --allowance".into(),
             );
         }
+        if finding.id.ends_with("/origin") {
+            lines.push("  if that is meant, give it with --origin".into());
+        }
         lines.push(format!("  id: {}", finding.id));
     }
-    // An endpoint's requests are long, and all much alike.
-    if !finding.is_failure() && (finding.is_accepted || finding.answer.is_some()) {
+    // Any request would show a replay.
+    if finding.is_accepted || finding.vector.expected_error() == Some(ErrorCode::Replayed) {
         return lines;
     }
     lines.push(format!("  at {} ms:", finding.vector.now().as_millis()));

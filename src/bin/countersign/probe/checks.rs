@@ -1,135 +1,125 @@
 //! One good request and several bad ones, and what each answer means.
 
 use countersign::{
-    Field, OwnedRequest, Signer,
-    conformance::_live::{Check, Courier},
+    Field, OwnedRequest,
+    conformance::_live::{Check, Reply},
     scheme::NonceUse,
 };
 
 use super::{
     refusal,
-    report::{Answer, Fault, Report},
+    report::{Fault, Report},
     signed,
+    target::{Target, is_accepted},
 };
-use crate::{
-    client::{Client, reply},
-    outcome::Fatal,
-};
+use crate::outcome::Fatal;
 
-pub struct Checks {
-    pub courier: Courier,
-    pub client: Client,
-    pub signer: Signer,
-    pub has_mount_prefix: bool,
+/// A request after the first is tried only where those before it find no route.
+pub fn run(
+    target: &mut Target,
+    requests: Vec<OwnedRequest>,
+    report: &mut Report,
+) -> Result<(), Fatal> {
+    let mut attempts = Vec::new();
+    for request in requests {
+        let genuine = target.courier.signed(&request, None)?;
+        let answer = target.send(&genuine);
+        let has_no_route = answer.as_ref().is_ok_and(|it| it.finds_no_route());
+        attempts.push((request, genuine, answer));
+        if !has_no_route {
+            break;
+        }
+    }
+    let taken = attempts.iter().position(|(.., answer)| is_accepted(answer));
+    let (request, genuine, answer) = attempts.swap_remove(taken.unwrap_or(0));
+    report.path = Some(signed::path(&request).into());
+    let fault = match &answer {
+        Ok(reply) => signed::fault(target, &request, reply, report.is_connection_test)?,
+        Err(_) => None,
+    };
+    report.outcome = match (&answer, &fault) {
+        (Err(_), _) => "network",
+        (Ok(_), None) => "ok",
+        (Ok(reply), _) if matches!(reply.status, 401 | 403) => "hmac_rejected",
+        _ => "upstream_error",
+    };
+    report.add("signed", &answer, fault);
+    // Refusals prove nothing about an endpoint that refuses everything.
+    if let Some(first) = answer.ok().filter(Reply::is_acceptance) {
+        bad_requests(target, &request, report);
+        replay(target, &genuine, &first, report);
+    }
+    Ok(())
 }
 
-impl Checks {
-    /// A request after the first is tried only where those before it find no route.
-    pub fn run(&mut self, requests: Vec<OwnedRequest>, report: &mut Report) -> Result<(), Fatal> {
-        let mut attempts = Vec::new();
-        for request in requests {
-            let genuine = self.courier.signed(&request, None)?;
-            let answer = self.send(&genuine);
-            let has_no_route = answer.as_ref().is_ok_and(|it| it.finds_no_route());
-            attempts.push((request, genuine, answer));
-            if !has_no_route {
-                break;
-            }
+fn bad_requests(target: &mut Target, request: &OwnedRequest, report: &mut Report) {
+    holds(target, Check::Unsigned, request, report);
+    let checks_signatures = holds(target, Check::Signature, request, report);
+    if request.body.is_empty() {
+        if checks_signatures {
+            holds(target, Check::AddedBody, request, report);
         }
-        let taken = attempts.iter().position(|(.., answer)| is_accepted(answer));
-        let (request, genuine, answer) = attempts.swap_remove(taken.unwrap_or(0));
-        report.path = Some(signed::path(&request).into());
+    } else if target.courier.covers(request, Field::Body) {
+        holds(target, Check::Body, request, report);
+    }
+    holds(target, Check::Stale, request, report);
+}
+
+fn replay(target: &mut Target, genuine: &OwnedRequest, first: &Reply, report: &mut Report) {
+    let advice = match target.courier.spec().nonce_use() {
+        Some(NonceUse::SingleUse) => "remember its nonce",
+        Some(NonceUse::DeliveryId) => {
+            "remember its id, and give a copy another answer than the first"
+        }
+        _ => return,
+    };
+    let answer = target.send(genuine);
+    let fault = answer.as_ref().ok().and_then(|reply| match reply.status {
+        200..300 if reply.acknowledges(first, target.courier.spec()) => None,
+        200..300 => Some(Fault::new(
+            "accepts_replay",
+            format!("the same request got in twice: {advice}"),
+        )),
+        402 if report.is_connection_test => Some(pays()),
+        status => refusal::fault(status, target.courier.status_for_replay(), true),
+    });
+    report.add("replayed", &answer, fault);
+}
+
+/// Sends a check's cases until one gets a wrong answer. It is false if one did.
+fn holds(target: &mut Target, check: Check, request: &OwnedRequest, report: &mut Report) -> bool {
+    let name = match check {
+        Check::Unsigned => "unsigned",
+        Check::Signature => "tampered signature",
+        Check::Body | Check::AddedBody => "tampered body",
+        Check::Stale => "stale",
+    };
+    let mut first = None;
+    for (case, vendors_status, forged) in target.courier.forgeries(check, request) {
+        let answer = target.send(&forged);
         let fault = match &answer {
-            Ok(reply) => signed::fault(self, &request, reply, report.is_connection_test)?,
+            Ok(reply) if reply.is_acceptance() => Some(accepted(check, &case)),
+            // Servers turn away a body on GET in many ways.
+            _ if check == Check::AddedBody => return true,
+            Ok(reply)
+                if reply.status == 402 && check != Check::Unsigned && report.is_connection_test =>
+            {
+                Some(pays())
+            }
+            Ok(reply) => refusal::fault(reply.status, vendors_status, false)
+                .map(|it| it.on(&case).answered(&target.courier.quote(reply))),
             Err(_) => None,
         };
-        report.outcome = match (&answer, &fault) {
-            (Err(_), _) => "network",
-            (Ok(_), None) => "ok",
-            (Ok(reply), _) if matches!(reply.status, 401 | 403) => "hmac_rejected",
-            _ => "upstream_error",
-        };
-        report.add("signed", &answer, fault);
-        // Refusals prove nothing about an endpoint that refuses everything.
-        if is_accepted(&answer) {
-            self.bad_requests(&request, &genuine, report);
+        if fault.is_some() || answer.is_err() {
+            report.add(name, &answer, fault);
+            return false;
         }
-        Ok(())
+        first.get_or_insert(answer);
     }
-
-    pub fn send(&mut self, request: &OwnedRequest) -> Answer {
-        self.client.exchange(request).map(reply)
+    if let Some(answer) = first {
+        report.add(name, &answer, None);
     }
-
-    fn bad_requests(
-        &mut self,
-        request: &OwnedRequest,
-        genuine: &OwnedRequest,
-        report: &mut Report,
-    ) {
-        self.check(Check::Unsigned, request, report);
-        let checks_signatures = self.check(Check::Signature, request, report);
-        if request.body.is_empty() {
-            if checks_signatures {
-                self.check(Check::AddedBody, request, report);
-            }
-        } else if self.courier.covers(request, Field::Body) {
-            self.check(Check::Body, request, report);
-        }
-        self.check(Check::Stale, request, report);
-        let nonce_use = self.courier.spec().nonce_use();
-        if matches!(nonce_use, Some(NonceUse::SingleUse | NonceUse::DeliveryId)) {
-            let answer = self.send(genuine);
-            let fault = answer.as_ref().ok().and_then(|reply| match reply.status {
-                200..300 if reply.is_duplicate => None,
-                200..300 => Some(Fault::new(
-                    "accepts_replay",
-                    "the same request got in twice: remember its nonce",
-                )),
-                402 if report.is_connection_test => Some(pays()),
-                status => refusal::fault(status, self.courier.status_for_replay(), true),
-            });
-            report.add("replayed", &answer, fault);
-        }
-    }
-
-    /// Sends a check's cases until one gets a wrong answer. It is false if one did.
-    fn check(&mut self, check: Check, request: &OwnedRequest, report: &mut Report) -> bool {
-        let name = match check {
-            Check::Unsigned => "unsigned",
-            Check::Signature => "tampered signature",
-            Check::Body | Check::AddedBody => "tampered body",
-            Check::Stale => "stale",
-        };
-        let mut first = None;
-        for (case, vendors_status, forged) in self.courier.forgeries(check, request) {
-            let answer = self.send(&forged);
-            let fault = match &answer {
-                Ok(reply) if reply.is_acceptance() => Some(accepted(check, &case)),
-                // Servers turn away a body on GET in many ways.
-                _ if check == Check::AddedBody => return true,
-                Ok(reply)
-                    if reply.status == 402
-                        && check != Check::Unsigned
-                        && report.is_connection_test =>
-                {
-                    Some(pays())
-                }
-                Ok(reply) => refusal::fault(reply.status, vendors_status, false)
-                    .map(|it| it.on(&case).answered(&self.courier.quote(reply))),
-                Err(_) => None,
-            };
-            if fault.is_some() || answer.is_err() {
-                report.add(name, &answer, fault);
-                return false;
-            }
-            first.get_or_insert(answer);
-        }
-        if let Some(answer) = first {
-            report.add(name, &answer, None);
-        }
-        true
-    }
+    true
 }
 
 fn accepted(check: Check, case: &str) -> Fault {
@@ -152,8 +142,4 @@ fn pays() -> Fault {
         "a bad signature falls through to the paywall; it must get 401, or a wrong secret loses \
          revenue in silence",
     )
-}
-
-pub fn is_accepted(answer: &Answer) -> bool {
-    answer.as_ref().is_ok_and(|reply| reply.is_acceptance())
 }

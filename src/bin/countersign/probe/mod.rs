@@ -4,16 +4,17 @@ mod checks;
 mod refusal;
 mod report;
 mod signed;
+mod target;
 
 use std::time::Duration;
 
-use checks::Checks;
 use countersign::{
     OwnedRequest,
     conformance::_live::Courier,
     settings::{_reading::seconds, SignerSettings},
 };
 use report::{Fault, Report};
+use target::Target;
 
 use crate::{
     client::Client,
@@ -73,9 +74,9 @@ pub fn run(mut args: Args) -> Outcome {
         args.url = feed;
     }
 
-    let is_chosen = args.flags.have_method() || args.flags.have_body();
-    let mut requests = EventArgs::from(args.flags).requests(&courier, &args.url, None)?;
-    if !is_chosen {
+    let event = EventArgs::from(args.flags);
+    let mut requests = event.requests(&courier, &args.url, None)?;
+    if !event.is_chosen() {
         // An API gets a GET, which changes nothing. A webhook gets one only if it has no POST.
         let mut get = OwnedRequest::clone(&requests[0]).with_body([]);
         get.method = "GET".into();
@@ -86,12 +87,12 @@ pub fn run(mut args: Args) -> Outcome {
         };
     }
     let has_mount_prefix = args.settings.scheme.mount_prefix.is_some();
-    Checks {
+    let mut target = Target {
         courier,
         client,
         signer,
         has_mount_prefix,
-    }
-    .run(requests, &mut report)?;
+    };
+    checks::run(&mut target, requests, &mut report)?;
     report.print(args.json)
 }

@@ -6,15 +6,15 @@ use countersign::{
 };
 
 use super::{
-    checks::{Checks, is_accepted},
     report::Fault,
+    target::{Target, is_accepted},
 };
 use crate::outcome::Fatal;
 
 const MAX_PREFIX_SEGMENTS: usize = 4;
 
 pub fn fault(
-    checks: &mut Checks,
+    target: &mut Target,
     request: &OwnedRequest,
     reply: &Reply,
     wants_json: bool,
@@ -45,31 +45,31 @@ pub fn fault(
             "upstream_error",
             "the route does not take this type of body: give one with -d, or set Content-Type with -H",
         ),
-        _ if !is_refusal(checks, request, reply) => Fault::new(
+        _ if !is_refusal(target, request, reply) => Fault::new(
             "upstream_error",
-            "a wrong signature gets another answer, so the handler fails on this event: give one \
-             that it takes with -d",
+            "a wrong signature gets another answer, so the handler dislikes this event: give one \
+             that it takes with -d and -H",
         ),
-        _ => match prefix_mismatch(checks, request)? {
+        _ => match prefix_mismatch(target, request)? {
             Some(fault) => fault,
-            None => rejection(checks, request, reply),
+            None => rejection(target, request, reply),
         },
     };
-    Ok(Some(fault.answered(&checks.courier.quote(reply))))
+    Ok(Some(fault.answered(&target.courier.quote(reply))))
 }
 
-fn is_refusal(checks: &mut Checks, request: &OwnedRequest, reply: &Reply) -> bool {
-    let forged = checks.courier.forgeries(Check::Signature, request);
+fn is_refusal(target: &mut Target, request: &OwnedRequest, reply: &Reply) -> bool {
+    let forged = target.courier.forgeries(Check::Signature, request);
     let answer = forged
         .first()
-        .and_then(|(.., wrong_key)| checks.send(wrong_key).ok());
+        .and_then(|(.., wrong_key)| target.send(wrong_key).ok());
     reply.is_refusal(answer.as_ref().unwrap_or(reply))
 }
 
-fn rejection(checks: &mut Checks, request: &OwnedRequest, reply: &Reply) -> Fault {
-    let Checks {
+fn rejection(target: &mut Target, request: &OwnedRequest, reply: &Reply) -> Fault {
+    let Target {
         courier, client, ..
-    } = checks;
+    } = target;
     if let Some(cause) = courier.likely_cause(client, request) {
         return Fault::new(
             "signature_rejected",
@@ -84,7 +84,7 @@ fn rejection(checks: &mut Checks, request: &OwnedRequest, reply: &Reply) -> Faul
     }
     let suspects = [
         (Field::Time, " and the clock"),
-        (Field::Origin, " and the origin"),
+        (Field::Origin, " and --origin"),
     ];
     let others: String = (suspects.into_iter())
         .filter_map(|(field, text)| courier.covers(request, field).then_some(text))
@@ -96,8 +96,8 @@ fn rejection(checks: &mut Checks, request: &OwnedRequest, reply: &Reply) -> Faul
 }
 
 /// Tests for a prefix mismatch, by signing the path with a prefix taken off or put on.
-fn prefix_mismatch(checks: &mut Checks, request: &OwnedRequest) -> Result<Option<Fault>, Fatal> {
-    if !checks.courier.covers(request, Field::Path) {
+fn prefix_mismatch(target: &mut Target, request: &OwnedRequest) -> Result<Option<Fault>, Fatal> {
+    if !target.courier.covers(request, Field::Path) {
         return Ok(None);
     }
     let fault = |verified: String| {
@@ -107,13 +107,13 @@ fn prefix_mismatch(checks: &mut Checks, request: &OwnedRequest) -> Result<Option
             format!("prefix mismatch: the endpoint verifies the path {verified}; {advice}");
         Ok(Some(Fault::new("prefix_mismatch", message)))
     };
-    let (path, has_mount_prefix) = (path(request), checks.has_mount_prefix);
+    let (path, has_mount_prefix) = (path(request), target.has_mount_prefix);
     let ends = (path.match_indices('/').map(|(at, _)| at))
         .chain([path.len()])
         .filter(|&end| end > 0 || has_mount_prefix);
     for prefix in ends.take(MAX_PREFIX_SEGMENTS).map(|end| &path[..end]) {
-        let signer = checks.signer.clone().with_mount_prefix(prefix)?;
-        if is_accepted(&checks.send(&signed_by(&signer, request.clone())?)) {
+        let signer = target.signer.clone().with_mount_prefix(prefix)?;
+        if is_accepted(&target.send(&signed_by(&signer, request.clone())?)) {
             return fault(match prefix {
                 "" => "whole".into(),
                 _ => format!("without its prefix {prefix}"),
@@ -124,9 +124,9 @@ fn prefix_mismatch(checks: &mut Checks, request: &OwnedRequest) -> Result<Option
     for prefix in ["/api", "/v1", "/api/v1"] {
         let mut prefixed = request.clone();
         prefixed.url.insert_str(start, prefix);
-        let mut signed = signed_by(&checks.signer, prefixed)?;
+        let mut signed = signed_by(&target.signer, prefixed)?;
         signed.url.replace_range(start..start + prefix.len(), "");
-        if is_accepted(&checks.send(&signed)) {
+        if is_accepted(&target.send(&signed)) {
             return fault(format!("with the prefix {prefix} before it"));
         }
     }

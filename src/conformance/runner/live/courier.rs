@@ -2,7 +2,7 @@
 
 use std::{fmt, time::UNIX_EPOCH};
 
-use super::{Endpoint, Reply, reply::gist};
+use super::{Endpoint, Reply, endpoint::gist};
 use crate::{
     Error, Field, OwnedRequest, Signer, Verifier,
     conformance::{
@@ -107,6 +107,15 @@ impl Courier {
             Failure::new(format!("{id} has no sample named {name:?}; it has {names}"))
         })?;
         Ok(self.dressed(event.request(&self.url, now_ms())))
+    }
+
+    /// The names of the samples that [`usual_requests`](Self::usual_requests) leaves out.
+    pub fn other_events(&self) -> Vec<&'static str> {
+        let events = self.events().into_iter();
+        events
+            .skip(self.usual_requests().len())
+            .map(|it| it.name)
+            .collect()
     }
 
     /// The first built-in sample of each method. There is at least one.

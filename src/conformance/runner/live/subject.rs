@@ -9,13 +9,12 @@ use crate::{
     Field, OwnedRequest, Verifier,
     conformance::runner::{
         NoAnswer,
-        case::{Case, Recipe},
-        examiner::{Answer, Stop, Subject},
+        case::{Answer, Case, Recipe},
+        examiner::{Stop, Subject},
         twist::{Change, Distance},
     },
     explain::misreadings::Suspect,
     parse::url::split_query,
-    scheme::NonceUse,
 };
 
 /// Findings are shrunk and explained only until this many requests have been sent.
@@ -161,10 +160,8 @@ impl<'a> Live<'a> {
         let Some(second) = second.filter(|_| first.is_acceptance()) else {
             return Ok(Answer::Unsupported);
         };
-        // A sender that retries is told that all is well, but perhaps in other words.
-        let may_acknowledge = self.courier.spec().nonce_use() != Some(NonceUse::SingleUse);
-        let is_acknowledged = second.is_duplicate || may_acknowledge && !second.is_like(&first);
-        let is_accepted = second.is_acceptance() && !is_acknowledged;
+        let is_accepted =
+            second.is_acceptance() && !second.acknowledges(&first, self.courier.spec());
         self.last = Some(second);
         Ok(verdict(is_accepted))
     }

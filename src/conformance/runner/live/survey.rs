@@ -40,14 +40,27 @@ enum Reception {
 }
 
 pub(super) fn of(live: &mut Live<'_>, requests: Vec<OwnedRequest>) -> Result<Survey, Failure> {
-    let (mut samples, mut no_route) = (Vec::new(), None);
+    let (mut samples, mut notes, mut no_route) = (Vec::new(), Vec::new(), None);
     for request in requests {
         // Says why, if the request cannot be signed at all.
         live.courier.signed(&request, None)?;
         let refusal = send(live, Change::WrongKey, &request)?;
         // A second method is tested only if the endpoint plainly guards it too.
         let is_second = !samples.is_empty();
-        if is_second && (refusal.is_acceptance() || refusal.finds_no_route()) {
+        let method = request.method.clone();
+        let untested = |why: &str| {
+            format!(
+                "{method} was not tested, since {why}; test it with --event {}",
+                method.to_lowercase()
+            )
+        };
+        if is_second && refusal.is_acceptance() {
+            notes.push(untested(
+                "it gets in with a wrong signature, as on a public route",
+            ));
+            continue;
+        }
+        if is_second && refusal.finds_no_route() {
             continue;
         }
         match reception(live, &request)? {
@@ -55,15 +68,16 @@ pub(super) fn of(live: &mut Live<'_>, requests: Vec<OwnedRequest>) -> Result<Sur
                 live.known.push((sample.request.clone(), refusal));
                 samples.push(sample);
             }
-            _ if is_second => {}
+            Reception::NotTaken(reply) if is_second && reply.finds_no_route() => {}
+            _ if is_second => notes.push(untested("the endpoint does not take its sample")),
             Reception::NotTaken(reply) if reply.finds_no_route() => {
                 no_route.get_or_insert((request.method, reply));
             }
             Reception::NotTaken(reply) if reply.is_refusal(&refusal) && !is_redirect(&reply) => {
                 live.known.push((request.clone(), refusal));
-                let note = "the sample's signature is refused, so nothing else was tested: see that \
+                let note = "the sample's signature is refused, so little else was tested: see that \
                             the endpoint has this secret, or if its handler gives that answer too, \
-                            give a sample that it takes";
+                            give a sample that it takes, with --event, -d, -H or --sample";
                 return Ok(Survey {
                     samples: vec![unvaried(request)],
                     is_accepted: false,
@@ -73,8 +87,8 @@ pub(super) fn of(live: &mut Live<'_>, requests: Vec<OwnedRequest>) -> Result<Sur
             Reception::NotTaken(reply) => return Err(not_taken(live, &request.method, &reply)),
             Reception::TakenOnlyOnce => {
                 return Err(Failure::new(
-                    "the endpoint takes the sample only once, and takes no new `id` or extra field \
-                     in it: turn off its check for copies during the test",
+                    "the endpoint takes the sample only once: write <id> in the body where it \
+                     needs a new id each time",
                 ));
             }
         }
@@ -82,7 +96,7 @@ pub(super) fn of(live: &mut Live<'_>, requests: Vec<OwnedRequest>) -> Result<Sur
     if let (true, Some((method, reply))) = (samples.is_empty(), no_route) {
         return Err(not_taken(live, &method, &reply));
     }
-    let notes = how_to_vary(live, &mut samples)?;
+    notes.extend(how_to_vary(live, &mut samples)?);
     Ok(Survey {
         samples,
         is_accepted: true,
@@ -91,7 +105,7 @@ pub(super) fn of(live: &mut Live<'_>, requests: Vec<OwnedRequest>) -> Result<Sur
 }
 
 fn reception(live: &mut Live<'_>, request: &OwnedRequest) -> Result<Reception, Failure> {
-    let mut as_given = None;
+    let (mut as_given, mut was_taken) = (None, false);
     let mut tried = Vec::new();
     // An endpoint that writes the JSON again takes only its own spelling. The cases show that fault,
     // and the others too.
@@ -109,6 +123,7 @@ fn reception(live: &mut Live<'_>, request: &OwnedRequest) -> Result<Reception, F
             tried.push(sample.request.clone());
             let reply = send(live, Change::GENUINE, &sample.request)?;
             if reply.is_acceptance() {
+                was_taken = true;
                 if send(live, Change::GENUINE, &sample.request)?.is_acceptance() {
                     return Ok(Reception::Taken(sample));
                 }
@@ -119,7 +134,9 @@ fn reception(live: &mut Live<'_>, request: &OwnedRequest) -> Result<Reception, F
             }
         }
     }
-    Ok(as_given.map_or(Reception::TakenOnlyOnce, Reception::NotTaken))
+    Ok(as_given
+        .filter(|_| !was_taken)
+        .map_or(Reception::TakenOnlyOnce, Reception::NotTaken))
 }
 
 /// The request with a new id and an extra field each time that it is sent, with one of those, and
@@ -258,7 +275,7 @@ fn not_taken(live: &Live<'_>, method: &str, reply: &Reply) -> Failure {
         404 | 405 => "check the URL and the method",
         300..400 => "senders follow no redirect, so give the final URL",
         _ => {
-            "a wrong signature gets another answer, so the handler dislikes the event: give a sample that it takes"
+            "a wrong signature gets another answer, so the handler dislikes the event: give a sample that it takes, with --event, -d, -H or --sample"
         }
     };
     let answer = live.courier.quote(reply);

@@ -1,6 +1,18 @@
-//! What an endpoint answered.
+//! The user's endpoint, and what its answers say.
 
 use std::fmt;
+
+use crate::{
+    OwnedRequest,
+    conformance::runner::NoAnswer,
+    scheme::{NonceUse, Spec},
+};
+
+/// The user's endpoint, however it is reached.
+pub trait Endpoint {
+    /// `Crashed` is a connection that broke, and `Hung` one that timed out or was refused.
+    fn send(&mut self, request: &OwnedRequest) -> Result<Reply, NoAnswer>;
+}
 
 /// An endpoint's answer.
 #[derive(Clone)]
@@ -27,8 +39,18 @@ impl Reply {
     /// Whether this refuses a signature, given how the endpoint answers a wrong one. Any other
     /// answer comes from a handler that ran.
     pub fn is_refusal(&self, to_wrong_signature: &Self) -> bool {
-        matches!(self.status, 401 | 403)
-            || !self.is_acceptance() && self.is_like(to_wrong_signature)
+        match self.status {
+            200..300 => false,
+            401 => true,
+            403 => to_wrong_signature.status == 403,
+            _ => self.is_like(to_wrong_signature),
+        }
+    }
+
+    /// Whether this 2xx to a copy shows that it was known for one. A sender that retries must be told
+    /// that all is well, but that may be in other words than the `first` time.
+    pub fn acknowledges(&self, first: &Self, spec: &Spec) -> bool {
+        self.is_duplicate || spec.nonce_use() != Some(NonceUse::SingleUse) && !self.is_like(first)
     }
 
     /// Two answers are alike if they differ only in ids, times and other words with digits.
