@@ -278,6 +278,7 @@ fn accepted_findings_pass_and_a_bad_line_is_named() {
         accepting(&utf16("  id: verify/refuses_genuine\r\n")).code,
         0
     );
+    assert_eq!(accepting(b"# why\rverify/refuses_genuine\r").code, 0);
     assert_eq!(accepting(b"verify/refuses_genuine+query").code, 1);
     let ran = accepting(b"# why\nverify/refuses_genuine, sign/query\n");
     assert!(

@@ -50,8 +50,9 @@ async def is_from_shadowfeed(request: Request, variant: str) -> bool:
 @app.middleware("http")
 async def raises_in_middleware(request: Request, call_next: Callable[[Request], Awaitable[Response]]) -> Response:
     """FastAPI turns an HTTPException into a 401 only inside a route."""
-    if request.url.path == "/shadowfeed/raises-in-middleware":
-        demand(await is_from_shadowfeed(request, "right"))
+    variants = {"/shadowfeed/raises-in-middleware": "right", "/shadowfeed/two-faults": "skips-get-body"}
+    if variant := variants.get(request.url.path):
+        demand(await is_from_shadowfeed(request, variant))
         return Response("{}")
     return await call_next(request)
 

@@ -94,6 +94,11 @@ class Apps(ConformTest):
         run = self.aim("conform", "express/github/three-faults")
         self.assertEqual(ids(run), {"body_reserialized", "check_skipped", "prefix_comparison"})
         self.assertEqual(ids(self.aim("conform", "express/github/unset-secret")), {"empty_key", "refuses_genuine"})
+        # ShadowFeed's own sample for FastAPI has both of these.
+        route = "fastapi/shadowfeed/two-faults"
+        self.assertEqual(ids(self.aim("conform", route)), {"body_left_out", "throws_on_mismatch"})
+        faults = {check["fault"] for check in self.aim("probe", route).report["checks"]}
+        self.assertEqual(faults, {None, "accepts_tampered", "not_refused"})
 
     def test_probe_blames_only_what_can_be_at_fault_and_shows_the_answer(self) -> None:
         for route, ending in [

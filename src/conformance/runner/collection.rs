@@ -4,7 +4,7 @@ use std::{cmp::Reverse, collections::BTreeMap};
 
 use super::{
     Operation,
-    lapses::Lapse,
+    lapses::{Lapse, ONE_FORM},
     report::{Finding, Kind},
     sample::is_json,
     twist::Change,
@@ -181,14 +181,7 @@ impl Fault {
                 let lapse = Lapse::of_change(change);
                 (lapse, lapse.filter(|_| parts == [false; 3]))
             }
-            Source::Vector => (
-                example
-                    .finding
-                    .vector
-                    .expected_error
-                    .and_then(Lapse::of_verdict),
-                None,
-            ),
+            Source::Vector => (Lapse::of_vector(&example.finding.vector), None),
             Source::Hang => (None, None),
         };
         Self {
@@ -213,6 +206,7 @@ impl Fault {
                 self.lapse.is_none(),
                 self.lapse,
                 self.cause != Some(JSON_WRITTEN_AGAIN),
+                self.cause == Some(ONE_FORM),
             ),
             (
                 parts.map(|it| it.iter().filter(|&&part| part).count()),
@@ -220,6 +214,10 @@ impl Fault {
             ),
             finding.request.url.len() + finding.request.body.len(),
         )
+    }
+
+    fn is_untwisted(&self) -> bool {
+        matches!(self.example.source, Source::Generated(change, _) if change.is_plain())
     }
 
     /// The plainest request fails, or the plainest forgery does.
@@ -252,23 +250,27 @@ impl Fault {
             return theirs.vector.expected_error.is_some();
         }
         let writes_json_again = self.cause == Some(JSON_WRITTEN_AGAIN);
-        if let Some(cause) = other.cause.filter(|_| !other.example.suspects.is_empty()) {
+        let is_precise = |it: &Suspect| *it != ONE_FORM && !other.example.suspects.is_empty();
+        if let Some(cause) = other.cause.filter(is_precise) {
             // A JSON parser drops a byte order mark too.
             return writes_json_again && cause.id == Cause::BodyLineEnding.as_str();
         }
-        let needs_no_more = other.example.parts().map_or(parts == [false; 3], |others| {
-            parts
-                .iter()
-                .zip(others)
-                .all(|(&ours, theirs)| theirs || !ours)
-        });
+        // A vector is never shrunk, so it is taken to need its query alone.
+        let of_vector = [false, theirs.request.url.contains('?'), false];
+        let others = other.example.parts().unwrap_or(of_vector);
+        let needs_no_more = parts
+            .iter()
+            .zip(others)
+            .all(|(&ours, theirs)| theirs || !ours);
+        let is_alike =
+            is_of_one_group || other.example.parts().is_none() && self.is_untwisted() && parts[1];
         let implies = self
             .lapse
             .zip(other.lapse)
             .is_some_and(|(it, other)| it.implies(other));
         // Code that parses the body fails on whatever is not JSON, with no signature to tell why.
         let needs_json = writes_json_again && !is_json(&theirs.request.body);
-        self.is_of_any_request() || needs_json || needs_no_more && (is_of_one_group || implies)
+        self.is_of_any_request() || needs_json || needs_no_more && (is_alike || implies)
     }
 
     fn into_finding(self) -> Finding {

@@ -8,20 +8,15 @@ use super::{
     excuses::WRITES_JSON_AGAIN,
     forge::Forge,
     judge::judge,
-    lapses::Lapse,
+    lapses::{Lapse, ONE_FORM},
     report::{Finding, Kind},
     sample::{Sample, Spelling, Variation},
     twist::Change,
 };
 use crate::{
     Registry, Verifier,
-    explain::misreadings::{self, JSON_WRITTEN_AGAIN, Suspect, suspect},
+    explain::misreadings::{self, JSON_WRITTEN_AGAIN, Suspect},
 };
-
-const ONE_FORM: Suspect = suspect(
-    "one_spelling",
-    "it takes only one of the two spellings of the URL that the vendor signs, such as a query as sent and decoded",
-);
 
 /// The code under test: an adapter, or a running endpoint.
 pub(super) trait Subject {
@@ -133,7 +128,6 @@ impl<'a> Examiner<'a> {
         };
         let mut suspects = match (finding.kind, &finding.signed) {
             (Kind::Incompatible, Some(signed)) => misreadings::behind(&verifier, signed),
-            (Kind::Incompatible, None) if self.accepts_other_form(case)? => vec![ONE_FORM],
             (Kind::Incompatible, None) => self.subject.misreadings_it_accepts(&verifier, case)?,
             // A twist that is its own explanation may look like a misreading too.
             (Kind::Unsafe, _) if case.change().and_then(Lapse::of_change).is_some() => Vec::new(),
@@ -141,6 +135,12 @@ impl<'a> Examiner<'a> {
             _ => Vec::new(),
         };
         suspects.dedup();
+        if suspects.is_empty()
+            && finding.kind == Kind::Incompatible
+            && self.accepts_other_form(case)?
+        {
+            suspects.push(ONE_FORM);
+        }
         Ok(suspects)
     }
 

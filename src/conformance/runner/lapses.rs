@@ -1,13 +1,22 @@
 //! The mistakes that show in which twist an implementation gets wrong, whatever the request is.
 
+use std::cmp::Ordering;
+
 use super::{
     report::Kind,
     twist::{Change, Distance, Garble},
 };
 use crate::{
-    ErrorCode,
+    ErrorCode, Registry,
+    conformance::Vector,
     explain::misreadings::{Suspect, suspect},
 };
+
+/// It is named only where no misreading says more.
+pub(super) const ONE_FORM: Suspect = suspect(
+    "one_spelling",
+    "it takes one of the two spellings of the URL that the vendor signs, and lacks the other or gets it wrong",
+);
 
 /// What a twist tests. One that implies another comes before it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -30,12 +39,14 @@ pub(super) enum Lapse {
     OddTime,
     Copy,
     OldNonce,
+    SecondKey,
 }
 
 impl Lapse {
     pub fn of_change(change: Change) -> Option<Self> {
         Some(match change {
             Change::WrongKey => Self::AnySignature,
+            Change::TwoKeys { .. } => Self::SecondKey,
             Change::EmptyKey => Self::EmptyKey,
             Change::Unsigned | Change::SignatureRemoved | Change::HeaderRemoved { .. } => {
                 Self::MissingHeader
@@ -62,13 +73,27 @@ impl Lapse {
         })
     }
 
-    /// The narrowest that would let in a vector with this verdict.
-    pub fn of_verdict(code: ErrorCode) -> Option<Self> {
-        Some(match code {
-            ErrorCode::MissingSignature => Self::MissingHeader,
-            ErrorCode::Malformed => Self::Stub,
-            ErrorCode::Stale => Self::Window,
-            ErrorCode::Future => Self::WindowAhead,
+    /// The narrowest under which a vector would get the wrong verdict.
+    pub fn of_vector(vector: &Vector) -> Option<Self> {
+        Some(match vector.expected_error() {
+            Some(ErrorCode::MissingSignature) => Self::MissingHeader,
+            Some(ErrorCode::Malformed) => Self::Stub,
+            Some(ErrorCode::Mismatch) => Self::WrongBit,
+            Some(ErrorCode::Stale) => Self::Window,
+            Some(ErrorCode::Future) => Self::WindowAhead,
+            None if vector.secrets().count() > 1 => Self::SecondKey,
+            None => {
+                let verifier = vector.verifier(&Registry::builtin()).ok()?;
+                let signed_at = verifier
+                    .verify(&vector.request().as_request())
+                    .ok()?
+                    .signed_at()?;
+                match signed_at.as_secs().cmp(&vector.now().as_secs()) {
+                    Ordering::Less => Self::Window,
+                    Ordering::Greater => Self::WindowAhead,
+                    Ordering::Equal => return None,
+                }
+            }
             _ => return None,
         })
     }
@@ -104,6 +129,7 @@ impl Lapse {
             (Unsafe, Self::Window | Self::WindowAhead) => ("longer_window", "its window is longer than this test's"),
             (Incompatible, Self::Window | Self::WindowAhead) => ("shorter_window", "its window is shorter than this test's"),
             (Unsafe, Self::Copy) => ("no_replay_check", "it does not remember the requests that it has let in"),
+            (Incompatible, Self::SecondKey) => ("one_key", "it tries only one of its keys"),
             (Crash, Self::UnreadableTime) => ("throws_on_time", "it throws when it cannot read a time"),
             (Crash, Self::AnySignature) => ("throws_on_mismatch", "it throws where it should refuse"),
             (Crash, Self::MissingHeader) => ("throws_on_missing_header", "it throws when a header is missing"),

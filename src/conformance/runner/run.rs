@@ -303,9 +303,12 @@ impl<'a> Run<'a> {
         let sample = samples
             .iter()
             .find(|it| it.request.method == recipe.request.method);
-        let parts = sample
+        let mut parts = sample
             .unwrap_or(&samples[0])
             .parts_varied_in(&recipe.request);
+        // Shrinking empties a body that plays no part, where something else does.
+        let is_explained = parts[0] || parts[1] || !recipe.twist.change.is_plain();
+        parts[2] &= !(is_explained && recipe.request.body.is_empty());
         Source::Generated(recipe.twist.change, parts)
     }
 }

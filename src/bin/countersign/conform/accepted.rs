@@ -8,7 +8,8 @@ const MAX_LENGTH: usize = 1 << 20;
 
 pub fn read(path: &Path) -> Result<Vec<String>, Fatal> {
     let mut ids = Vec::new();
-    for (at, line) in read_text(path, MAX_LENGTH)?.lines().enumerate() {
+    let text = read_text(path, MAX_LENGTH)?.replace("\r\n", "\n");
+    for (at, line) in text.split(['\n', '\r']).enumerate() {
         let id = line.split('#').next().unwrap_or_default().trim();
         // A report has this before each id, and people copy whole lines.
         let id = id.strip_prefix("id:").map_or(id, str::trim_start);

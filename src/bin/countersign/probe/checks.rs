@@ -53,16 +53,16 @@ pub fn run(
 }
 
 fn bad_requests(target: &mut Target, request: &OwnedRequest, report: &mut Report) {
-    holds(target, Check::Unsigned, request, report);
-    let checks_signatures = holds(target, Check::Signature, request, report);
+    refuses(target, Check::Unsigned, request, report);
+    let refuses_wrong_signatures = refuses(target, Check::Signature, request, report);
     if request.body.is_empty() {
-        if checks_signatures {
-            holds(target, Check::AddedBody, request, report);
+        if refuses_wrong_signatures {
+            refuses(target, Check::AddedBody, request, report);
         }
     } else if target.courier.covers(request, Field::Body) {
-        holds(target, Check::Body, request, report);
+        refuses(target, Check::Body, request, report);
     }
-    holds(target, Check::Stale, request, report);
+    refuses(target, Check::Stale, request, report);
 }
 
 fn replay(target: &mut Target, genuine: &OwnedRequest, first: &Reply, report: &mut Report) {
@@ -86,8 +86,8 @@ fn replay(target: &mut Target, genuine: &OwnedRequest, first: &Reply, report: &m
     report.add("replayed", &answer, fault);
 }
 
-/// Sends a check's cases until one gets a wrong answer. It is false if one did.
-fn holds(target: &mut Target, check: Check, request: &OwnedRequest, report: &mut Report) -> bool {
+/// Sends a check's cases until one gets a wrong answer. It is false if that one got in.
+fn refuses(target: &mut Target, check: Check, request: &OwnedRequest, report: &mut Report) -> bool {
     let name = match check {
         Check::Unsigned => "unsigned",
         Check::Signature => "tampered signature",
@@ -112,7 +112,7 @@ fn holds(target: &mut Target, check: Check, request: &OwnedRequest, report: &mut
         };
         if fault.is_some() || answer.is_err() {
             report.add(name, &answer, fault);
-            return false;
+            return !is_accepted(&answer);
         }
         first.get_or_insert(answer);
     }
