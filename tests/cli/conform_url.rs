@@ -297,3 +297,21 @@ fn a_placeholder_gives_a_new_id_wherever_the_handler_needs_one() {
         "{ran:?}"
     );
 }
+
+#[test]
+fn the_users_own_list_of_components_is_signed() {
+    let key = "c2hhcmVkIHNlY3JldA==";
+    let scheme = countersign::schemes::Rfc9421::new().require("x-tenant");
+    let address = serve(guarded(Verifier::new(scheme, key).unwrap()));
+    let line =
+        format!("conform --scheme rfc9421 KEY --cases 40 --event get --url http://{address}/in");
+    let mut command = command(&line);
+    command.args([
+        "-H",
+        "X-Tenant: a",
+        "-H",
+        r#"Signature-Input: s=("@path" "x-tenant")"#,
+    ]);
+    let ran = finish(command.env("TEST_SECRET", key), "");
+    assert_eq!(ran.code, 0, "{ran:?}");
+}

@@ -119,7 +119,11 @@ func starship(r *http.Request, body []byte, variant string) bool {
 	}
 	path, query, _ := strings.Cut(r.RequestURI, "?")
 	for _, form := range starshipQueries(query, variant) {
-		message := fmt.Sprintf("%s\n%s\n%s\n%x\n%s", r.Method, path, form, sha256.Sum256(body), labels["t"][0])
+		digest := fmt.Sprintf("%x", sha256.Sum256(body))
+		if variant == "no-empty-hash" && len(body) == 0 {
+			digest = ""
+		}
+		message := strings.Join([]string{r.Method, path, form, digest, labels["t"][0]}, "\n")
 		for _, sent := range labels["v1"] {
 			if fits(message, sent) {
 				return true

@@ -47,6 +47,7 @@ FAULTS = {
     "go/shopify/only-logs": ("no_check", "accepts_anything"),
     "go/starship/as-sent": ("one_spelling", None),
     "go/starship/ksort": ("query_sorted_as_numbers", None),
+    "go/starship/no-empty-hash": ("empty_body_hash", "signature_rejected"),
 }
 
 SAMPLES = {

@@ -8,7 +8,6 @@ use crate::{
     conformance::{
         Failure, Runner,
         runner::{
-            NoAnswer,
             case::{Case, Recipe},
             edits::Edit,
             events::{Event, UUID, with_fresh_ids},
@@ -225,8 +224,8 @@ impl Courier {
         endpoint: &mut dyn Endpoint,
         request: &OwnedRequest,
     ) -> Option<&'static str> {
-        let mut send = |request: &OwnedRequest| endpoint.send(request).map(Some);
-        Some(self.misreading(request, &[], &mut send).ok()??.text)
+        let mut send = |request: &OwnedRequest| endpoint.send(request).ok();
+        Some(self.misreading(request, &[], &mut send)?.text)
     }
 
     /// An answer's body, without the secret.
@@ -269,13 +268,10 @@ impl Courier {
         &mut self,
         request: &OwnedRequest,
         likely: &[Suspect],
-        send: &mut dyn FnMut(&OwnedRequest) -> Result<Option<Reply>, NoAnswer>,
-    ) -> Result<Option<Suspect>, NoAnswer> {
+        send: &mut dyn FnMut(&OwnedRequest) -> Option<Reply>,
+    ) -> Option<Suspect> {
         // A private key verifies nothing, and then no mistake can be tried.
-        let (Some(verifier), Ok(genuine)) = (self.own_verifier(), self.signed(request, None))
-        else {
-            return Ok(None);
-        };
+        let (verifier, genuine) = (self.own_verifier()?, self.signed(request, None).ok()?);
         let mut mistakes = misreadings::applied_to(&verifier, &genuine);
         mistakes.sort_by_key(|(_, suspect, _)| !likely.contains(suspect));
         let mut tried = Vec::new();
@@ -285,27 +281,33 @@ impl Courier {
             }
             tried.push(signed);
             // Some endpoints use a nonce up before they check its signature.
-            let afresh = self.signed(request, None).ok();
-            if let Some(afresh) =
-                afresh.and_then(|it| misreadings::applied_at(&verifier, &it, place))
+            let afresh = self.signed(request, None).ok()?;
+            if let Some(misread) = misreadings::applied_at(&verifier, &afresh, place)
+                && send(&misread)?.is_acceptance()
             {
-                match send(&afresh)? {
-                    Some(reply) if reply.is_acceptance() => return Ok(Some(suspect)),
-                    Some(_) => {}
-                    None => break,
-                }
+                return Some(suspect);
             }
         }
-        Ok(None)
+        None
     }
 
     /// Takes credentials out of a request's headers. They are put back whenever it is signed.
     pub(super) fn hide_credentials(&mut self, request: &mut OwnedRequest) {
-        for (name, value) in &mut request.headers {
+        for (at, (name, value)) in request.headers.clone().into_iter().enumerate() {
             let lower = name.to_ascii_lowercase();
-            if CREDENTIALS.iter().any(|it| lower.contains(it)) && value != UUID.as_bytes() {
-                self.hidden
-                    .push((name.clone(), std::mem::replace(value, HIDDEN.into())));
+            if !CREDENTIALS.iter().any(|it| lower.contains(it)) || value == UUID.as_bytes() {
+                continue;
+            }
+            let mut without = request.clone();
+            without.headers[at].1 = HIDDEN.into();
+            // A header that the signer must read, such as `Signature-Input`, is no credential.
+            if self
+                .forge
+                .case(&Recipe::new(Change::GENUINE, without.clone()))
+                .is_some()
+            {
+                self.hidden.push((name, value));
+                *request = without;
             }
         }
     }

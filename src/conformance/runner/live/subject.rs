@@ -17,10 +17,8 @@ use crate::{
     parse::url::split_query,
 };
 
-/// Findings are shrunk and explained only until this many requests have been sent.
-const MAX_INQUIRIES: usize = 500;
 /// Besides its cases, an endpoint is sent at most this many requests.
-const MAX_OTHERS: usize = MAX_INQUIRIES + 100;
+const MAX_OTHERS: usize = 600;
 
 pub(super) struct Live<'a> {
     pub courier: Courier,
@@ -53,7 +51,7 @@ impl<'a> Live<'a> {
 
     pub fn notes(&self) -> Vec<String> {
         let disliked = self.first_disliked.iter().map(|answer| {
-            format!("some genuine cases got neither 2xx nor a signature's refusal, and are not counted; one got {answer}")
+            format!("genuine cases that the handler disliked are not counted; one got {answer}")
         });
         let limit = if self.is_spent() {
             ", which is the limit"
@@ -81,6 +79,30 @@ impl<'a> Live<'a> {
             Some(case) => self.send_case(&case, None),
             None => Ok(None),
         }
+    }
+
+    /// A known mistake under whose signature it takes this request.
+    pub fn misreading_of(&mut self, request: &OwnedRequest) -> Option<Suspect> {
+        let end = self.end_of_inquiries();
+        let (endpoint, sent) = (&mut *self.endpoint, &mut self.sent);
+        let mut send = |request: &OwnedRequest| {
+            if *sent >= end {
+                return None;
+            }
+            *sent += 1;
+            endpoint.send(request).ok()
+        };
+        let found = self
+            .courier
+            .misreading(request, &self.misreadings, &mut send);
+        self.misreadings.extend(found);
+        found
+    }
+
+    /// Findings are shrunk and explained only until this many requests have been sent, so that the
+    /// other cases still get their turn.
+    fn end_of_inquiries(&self) -> usize {
+        self.cases.saturating_add(MAX_OTHERS / 2)
     }
 
     fn send_case(&mut self, case: &Case, nonce: Option<&str>) -> Result<Option<Reply>, NoAnswer> {
@@ -241,31 +263,21 @@ impl Subject for Live<'_> {
         genuine: &Case,
     ) -> Result<Vec<Suspect>, Stop> {
         // Where a twist is refused and its request is not, no way of reading the request is at fault.
-        let Some(recipe) = genuine
+        let recipe = genuine
             .recipe
             .as_ref()
-            .filter(|it| it.twist.change.is_plain())
-        else {
-            return Ok(Vec::new());
-        };
-        let (endpoint, sent) = (&mut *self.endpoint, &mut self.sent);
-        let mut send = |request: &OwnedRequest| {
-            if *sent >= MAX_INQUIRIES {
-                return Ok(None);
-            }
-            *sent += 1;
-            endpoint.send(request).map(Some)
-        };
-        let found = self
-            .courier
-            .misreading(&recipe.request, &self.misreadings, &mut send);
-        let found = Vec::from_iter(found.ok().flatten());
-        self.misreadings.extend(&found);
-        Ok(found)
+            .filter(|it| it.twist.change.is_plain());
+        Ok(Vec::from_iter(
+            recipe.and_then(|it| self.misreading_of(&it.request)),
+        ))
     }
 
     fn shrinking_steps(&self) -> usize {
-        if self.sent < MAX_INQUIRIES { 30 } else { 0 }
+        if self.sent < self.end_of_inquiries() {
+            30
+        } else {
+            0
+        }
     }
 
     fn quote(&self) -> Option<String> {

@@ -69,6 +69,15 @@ pub(super) fn of(live: &mut Live<'_>, requests: Vec<OwnedRequest>) -> Result<Sur
                 samples.push(sample);
             }
             Reception::NotTaken(reply) if is_second && reply.finds_no_route() => {}
+            // A guard may refuse a method outright, so only a known mistake shows a fault here.
+            Reception::NotTaken(reply)
+                if is_second
+                    && reply.is_refusal(&refusal)
+                    && live.misreading_of(&request).is_some() =>
+            {
+                live.known.push((request.clone(), refusal));
+                samples.push(unvaried(request));
+            }
             _ if is_second => notes.push(untested("the endpoint does not take its sample")),
             Reception::NotTaken(reply) if reply.finds_no_route() => {
                 no_route.get_or_insert((request.method, reply));
