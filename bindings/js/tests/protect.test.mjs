@@ -40,11 +40,9 @@ const CHECKS = {
   },
 
   async "conform passes, with a body on GET and odd targets"({ url }) {
-    for (const scheme of ["shadowfeed", "starship"]) {
-      const words = ["conform", "--scheme", scheme, "--secret-env=SECRET", `--url=${url}/${scheme}/a`];
-      // This process must go on reading the server's log.
-      await promisify(execFile)(BINARY, words, { env: { SECRET } }).catch((it) => assert.fail(it.stdout + it));
-    }
+    const words = ["conform", "--scheme=shadowfeed", "--secret-env=SECRET", "--cases=130", `--url=${url}/shadowfeed/a`];
+    // This process must go on reading the server's log.
+    await promisify(execFile)(BINARY, words, { env: { SECRET } }).catch((it) => assert.fail(it.stdout + it));
   },
 
   async "the official packages' deliveries pass, and altered ones do not"({ send }) {

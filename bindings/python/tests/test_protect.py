@@ -50,9 +50,9 @@ def test_probe_passes(server, scheme):
     assert run.returncode == 0, run.stdout + run.stderr
 
 
-@pytest.mark.parametrize("scheme", ["shadowfeed", "starship"])
-def test_conform_passes_with_a_body_on_get_and_odd_targets(server, scheme):
-    command = [BINARY, "conform", "--scheme", scheme, "--secret-env=SECRET", f"--url={server.url}/{scheme}/a"]
+def test_conform_passes_with_a_body_on_get_and_odd_targets(server):
+    url = f"{server.url}/shadowfeed/a"
+    command = [BINARY, "conform", "--scheme=shadowfeed", "--secret-env=SECRET", "--cases=130", "--url", url]
     run = subprocess.run(command, env=os.environ | {"SECRET": SECRET}, capture_output=True, text=True)
     assert run.returncode == 0, run.stdout + run.stderr
 

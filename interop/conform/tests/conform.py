@@ -1,4 +1,4 @@
-"""Runs `countersign conform` with its default seed and case count."""
+"""Runs the command, and reads its JSON."""
 
 import json
 import os
@@ -39,8 +39,8 @@ def conform(scheme: str, *command: str | Path) -> Run:
     return countersign("conform", scheme, "--", *command)
 
 
-def conform_python(scheme: str, implementation: str) -> Run:
-    return conform(scheme, sys.executable, HERE / "implementation.py", implementation)
+def conform_python(scheme: str, implementation: str, *flags: str) -> Run:
+    return countersign("conform", scheme, *flags, "--", sys.executable, HERE / "implementation.py", implementation)
 
 
 class ConformTest(unittest.TestCase):
