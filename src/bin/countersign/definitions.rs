@@ -54,7 +54,7 @@ impl Definitions {
     }
 
     /// The registry, and the ids that the files added to it.
-    pub fn load(&self) -> Result<(Registry, Vec<String>), Fatal> {
+    fn load(&self) -> Result<(Registry, Vec<String>), Fatal> {
         let (mut registry, mut ids) = (Registry::builtin(), Vec::new());
         for path in &self.scheme_file {
             let text = read_text(path, MAX_DEFINITION_LENGTH)?;

@@ -251,36 +251,45 @@ impl<'a> Run<'a> {
         if !self.collection.wants_more_of(&Group::of(&failing.finding)) {
             return Ok(());
         }
-        // If the run stops here, what was found is not lost.
-        let mut found = Example {
+        let group = Group::of(&failing.finding);
+        let as_found = Example {
             finding: failing.finding.clone(),
             suspects: Vec::new(),
             source: self.source_of(&failing.case),
         };
-        let group = Group::of(&failing.finding);
-        let ending = (|| {
-            let failing = untwisted(&mut self.examiner, failing)?;
-            let group = Group::of(&failing.finding);
-            if !self.collection.wants_more_of(&group) {
-                return Ok(false);
+        match self.smallest_if_new(tree, failing) {
+            Ok(None) => {}
+            Ok(Some(smallest)) => self.collection.add_shrunk(group, smallest),
+            // The run stops here, but what was found is not lost.
+            Err(stop) => {
+                self.collection.add_shrunk(group, as_found);
+                return Err(stop);
             }
-            let suspects = self.examiner.suspects(&failing.case, &failing.finding)?;
-            if self.collection.knows(&group, &suspects) {
-                return Ok(false);
-            }
-            let (smallest, suspects) = shrunk(&mut self.examiner, tree, failing, suspects)?;
-            let (source, finding) = (self.source_of(&smallest.case), smallest.finding);
-            found = Example {
-                finding,
-                suspects,
-                source,
-            };
-            Ok(true)
-        })();
-        if !matches!(ending, Ok(false)) {
-            self.collection.add_shrunk(group, found);
         }
-        ending.map(drop)
+        Ok(())
+    }
+
+    /// `None` if the failure turns out to be of a kind that is already known well enough.
+    fn smallest_if_new(
+        &mut self,
+        tree: &mut impl ValueTree<Value = Recipe>,
+        failing: Failing,
+    ) -> Result<Option<Example>, Stop> {
+        let failing = untwisted(&mut self.examiner, failing)?;
+        let group = Group::of(&failing.finding);
+        if !self.collection.wants_more_of(&group) {
+            return Ok(None);
+        }
+        let suspects = self.examiner.suspects(&failing.case, &failing.finding)?;
+        if self.collection.knows(&group, &suspects) {
+            return Ok(None);
+        }
+        let (smallest, suspects) = shrunk(&mut self.examiner, tree, failing, suspects)?;
+        Ok(Some(Example {
+            source: self.source_of(&smallest.case),
+            finding: smallest.finding,
+            suspects,
+        }))
     }
 
     fn keep(&mut self, case: &Case, finding: Finding, source: Source) -> Result<(), Stop> {

@@ -97,7 +97,7 @@ impl Courier {
         self.forge.spec()
     }
 
-    /// The built-in sample of this name.
+    /// The built-in sample of this name, yet to be [`dressed`](Self::dressed).
     pub fn event(&self, name: &str) -> Result<OwnedRequest, Failure> {
         let events = self.events();
         let names: Vec<_> = events.iter().map(|it| it.name).collect();
@@ -105,7 +105,7 @@ impl Courier {
             let (id, names) = (self.spec().id(), names.join(", "));
             Failure::new(format!("{id} has no sample named {name:?}; it has {names}"))
         })?;
-        Ok(self.dressed(event.request(&self.url, now_ms())))
+        Ok(event.request(&self.url, now_ms()))
     }
 
     /// The names of the samples that [`usual_requests`](Self::usual_requests) leaves out.
@@ -117,13 +117,13 @@ impl Courier {
             .collect()
     }
 
-    /// The first built-in sample of each method. There is at least one.
+    /// The first built-in sample of each method, yet to be dressed. There is at least one.
     pub fn usual_requests(&self) -> Vec<OwnedRequest> {
         let requests = self
             .events()
             .into_iter()
             .map(|it| it.request(&self.url, now_ms()));
-        let mut requests: Vec<_> = requests.map(|it| self.dressed(it)).collect();
+        let mut requests: Vec<_> = requests.collect();
         requests.dedup_by(|a, b| a.method == b.method);
         requests
     }
